@@ -15,6 +15,7 @@ from sqlalchemy.orm import Session
 from flashspell.clinic.summaries import summarise_run
 from flashspell.eeg.recording import Recording
 from flashspell.errors import Refusal
+from flashspell.exchange.apart import run_apart
 from flashspell.exchange.import_records import ImportedRun
 from flashspell.exchange.stored_runs import derived_id, fingerprint, stream_run
 from flashspell.formats.faults import naming_the_file
@@ -128,6 +129,16 @@ class Importer:
             db.execute(delete(RunRow).filter_by(id=run_id, ended_at=None))
             has_runs = exists().where(RunRow.session_id == session_id)
             db.execute(delete(SessionRow).where(SessionRow.id == session_id, ~has_runs))
+
+
+def import_apart(database: Database, user_id: str, path: Path, actor: str, address: str) -> ImportReport:
+    """For a server, which a file that exhausts memory or crashes a reader must not bring down."""
+    [report] = run_apart(_import, database, user_id, path, actor, address)
+    return report
+
+
+def _import(database: Database, user_id: str, path: Path, actor: str, address: str) -> Iterator[ImportReport]:
+    yield Importer(database, lambda: user_id, actor, address).import_path(path)
 
 
 def _session(recording: Recording, user_id: str, session_id: str, content: str) -> SessionStarted:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
-from fastapi import Depends, Query, Request
+from fastapi import Depends, Request
 from sqlalchemy.orm import Session
 
 from flashspell.errors import Refusal
@@ -90,14 +90,3 @@ def _change_by(assigned: Any) -> Any:
 
 SettingsChange = Annotated[Change, _change_by(user_for(*DATA_ROLES))]
 PrivateChange = Annotated[Change, _change_by(user_for("caregiver"))]
-
-
-async def _whole_body(request: Request, _: CurrentAccount) -> bytes:
-    return await request.body()
-
-
-# Name it before a Change, so that the user's row is not locked while the file arrives.
-FileBody = Annotated[bytes, Depends(_whole_body)]
-FileName = Annotated[str, Query(max_length=255)]
-BINARY = {"schema": {"type": "string", "format": "binary"}}
-TAKES_A_FILE = {"requestBody": {"required": True, "content": {"application/octet-stream": BINARY}}}

@@ -1,36 +1,30 @@
 """Exports and imports."""
 
-import contextlib
-import re
-import shutil
-import time
 from collections.abc import Generator
 from datetime import timedelta
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from fastapi import APIRouter, Query, Request
+from fastapi import APIRouter, Request
 from fastapi.responses import StreamingResponse
 from pydantic import BaseModel
-from sqlalchemy import delete, update
-from sqlalchemy.exc import SQLAlchemyError
+from sqlalchemy import delete
 from sqlalchemy.orm import Session
 from starlette.concurrency import run_in_threadpool
-from starlette.requests import ClientDisconnect
 from starlette.types import Receive, Scope, Send
 
-from flashspell.errors import NotFound, Refusal, TooLarge
+from flashspell.errors import NotFound
+from flashspell.exchange.downloads import download_archive
 from flashspell.exchange.export_plan import ExportPlan, ExportRequest, plan_export
-from flashspell.exchange.exporting import export_files, log_export
-from flashspell.exchange.importing import Importer, ImportReport
-from flashspell.formats.archives import zip_chunks
+from flashspell.exchange.exporting import log_export
+from flashspell.exchange.importing import ImportReport, import_apart
 from flashspell.formats.limits import MEGABYTE
-from flashspell.storage.database import Database
 from flashspell.storage.location import scratch_folder
 from flashspell.storage.records import now
 from flashspell.storage.tables import ExportRow, UserRow
 from flashspell.web.access import AppDatabase, Db, check_assigned, require, user_for
+from flashspell.web.file_bodies import BINARY, TAKES_A_FILE, FileName, save_body
 from flashspell.web.gate import Caller
 from flashspell.web.problems import Forbidden
 
@@ -41,9 +35,6 @@ router = APIRouter(prefix="/api", tags=["exchange"])
 Analyst = Annotated[Caller, require("clinician", "researcher")]
 
 _EXPORT_LIFE = timedelta(days=1)
-_NOTE_PROGRESS_EVERY_S = 0.5
-_DEVICE = re.compile(r"(con|prn|aux|nul|com\w|lpt\w) *(\.|$)", re.IGNORECASE)
-_BINARY = {"schema": {"type": "string", "format": "binary"}}
 
 
 class Export(BaseModel):
@@ -78,7 +69,7 @@ def read_export(export_id: str, caller: Analyst, db: Db) -> Export:
 @router.get(
     "/exports/{export_id}/file",
     response_class=StreamingResponse,
-    responses={200: {"content": {"application/zip": _BINARY}}},
+    responses={200: {"content": {"application/zip": BINARY}}},
 )
 def download_export(export_id: str, caller: Analyst, db: Db, database: AppDatabase) -> StreamingResponse:
     """A zip archive. Access and consent are checked again, and each download is logged."""
@@ -88,31 +79,25 @@ def download_export(export_id: str, caller: Analyst, db: Db, database: AppDataba
     export.state, export.progress, export.error = "running", 0, None
     name = f"flashspell-{plan.request.format}-{now():%Y%m%d-%H%M%S}.zip"
     headers = {"Content-Disposition": f'attachment; filename="{name}"'}
-    return _Download(_archive(database, export.id, plan), headers)
+    return _Download(download_archive(database, export.id, plan), headers)
 
 
-@router.post(
-    "/users/{user_id}/imports",
-    max_body_size=MAX_IMPORT_BYTES,
-    openapi_extra={"requestBody": {"required": True, "content": {"application/octet-stream": _BINARY}}},
-)
+@router.post("/users/{user_id}/imports", max_body_size=MAX_IMPORT_BYTES, openapi_extra=TAKES_A_FILE)
 async def import_file(
     request: Request,
     user: Annotated[UserRow, user_for("clinician", "researcher")],
     caller: Analyst,
     db: Db,
     database: AppDatabase,
-    filename: Annotated[str, Query(max_length=255)] = "recording",
+    filename: FileName = "recording",
 ) -> ImportReport:
     """The body is the file itself. BIDS, which is several files, comes as a zip archive."""
     await run_in_threadpool(db.commit)  # Gives the connection back for the length of the upload.
-    importer = Importer(database, lambda: user.id, caller.name, caller.address)
     with TemporaryDirectory(
         prefix="flashspell-", dir=scratch_folder(database.data_dir), ignore_cleanup_errors=True
     ) as folder:
-        path = Path(folder) / _plain_name(filename)
-        await _receive(request, path)
-        return await run_in_threadpool(importer.import_path, path)
+        path = await save_body(request, Path(folder), filename)
+        return await run_in_threadpool(import_apart, database, user.id, path, caller.name, caller.address)
 
 
 def _permitted_plan(db: Session, caller: Caller, request: ExportRequest) -> ExportPlan:
@@ -136,7 +121,7 @@ def _describe(export: ExportRow) -> Export:
 
 
 class _Download(StreamingResponse):
-    """Closes its source when the client goes away, which gives the database connection back at once."""
+    """Closes its source when the client goes away, which ends the export's process at once."""
 
     def __init__(self, chunks: Generator[bytes, None, None], headers: dict[str, str]) -> None:
         super().__init__(chunks, headers=headers, media_type="application/zip")
@@ -147,45 +132,3 @@ class _Download(StreamingResponse):
             await super().__call__(scope, receive, send)
         finally:
             await run_in_threadpool(self._chunks.close)
-
-
-def _archive(database: Database, export_id: str, plan: ExportPlan) -> Generator[bytes, None, None]:
-    noted_s = time.monotonic()
-
-    def progress(share: float) -> None:
-        nonlocal noted_s
-        if time.monotonic() - noted_s > _NOTE_PROGRESS_EVERY_S:
-            _note(database, export_id, progress=share)
-            noted_s = time.monotonic()
-
-    outcome: dict[str, Any] = {"state": "failed", "error": "the download was broken off"}
-    try:
-        with database.session() as db:
-            yield from zip_chunks(export_files(db, plan, progress))
-        outcome = {"state": "finished", "progress": 1}
-    finally:
-        _note(database, export_id, **outcome)
-
-
-def _note(database: Database, export_id: str, **changes: object) -> None:
-    """In the database, because another worker may be asked. A download does not fail for want of it."""
-    with contextlib.suppress(SQLAlchemyError), database.session() as db:
-        db.execute(update(ExportRow).filter_by(id=export_id).values(changes))
-
-
-def _plain_name(filename: str) -> str:
-    """The name appears in messages. The underscore keeps Windows from seeing a device such as CON."""
-    name = re.sub(r"[^\w.+() -]", "_", PureWindowsPath(filename).name)[-60:].strip(". ") or "recording"
-    return f"_{name}" if _DEVICE.match(name) else name
-
-
-async def _receive(request: Request, path: Path) -> None:
-    room = shutil.disk_usage(path.parent).free / 3  # It is stored once more, and spelling must go on.
-    try:
-        with path.open("wb") as file:
-            async for chunk in request.stream():
-                if file.tell() + len(chunk) > room:
-                    raise TooLarge("there is too little room on the server's disk for this file")
-                await run_in_threadpool(file.write, chunk)
-    except ClientDisconnect:
-        raise Refusal("the upload was broken off") from None

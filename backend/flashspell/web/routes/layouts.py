@@ -12,7 +12,8 @@ from flashspell.keyboard.review import LayoutFlaw, find_flaws
 from flashspell.storage import layouts
 from flashspell.storage.users import load_settings
 from flashspell.web.access import DATA_ROLES, Db, require
-from flashspell.web.preferences import TAKES_A_FILE, AssignedUser, FileBody, FileName, SettingsChange
+from flashspell.web.file_bodies import TAKES_A_FILE, FileBody, FileName
+from flashspell.web.preferences import AssignedUser, SettingsChange
 
 router = APIRouter(prefix="/api", tags=["layouts"], dependencies=[require(*DATA_ROLES)])
 

@@ -13,14 +13,8 @@ from flashspell.storage.layouts import resolve_layout
 from flashspell.storage.phrases import load_phrases, save_phrases
 from flashspell.storage.users import load_settings
 from flashspell.web.access import Db
-from flashspell.web.preferences import (
-    TAKES_A_FILE,
-    Change,
-    FileBody,
-    FileName,
-    PrivateChange,
-    UserReadInPrivate,
-)
+from flashspell.web.file_bodies import TAKES_A_FILE, FileBody, FileName
+from flashspell.web.preferences import Change, PrivateChange, UserReadInPrivate
 
 router = APIRouter(prefix="/api/users/{user_id}/phrases", tags=["phrases"])
 

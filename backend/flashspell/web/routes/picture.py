@@ -9,7 +9,8 @@ from flashspell.speller.adjusting import with_changes
 from flashspell.storage.tables import PictureRow
 from flashspell.storage.users import load_settings, save_settings
 from flashspell.web.access import Db
-from flashspell.web.preferences import BINARY, TAKES_A_FILE, FileBody, PrivateChange, UserReadInPrivate
+from flashspell.web.file_bodies import BINARY, TAKES_A_FILE, FileBody
+from flashspell.web.preferences import PrivateChange, UserReadInPrivate
 
 router = APIRouter(prefix="/api/users/{user_id}/picture", tags=["settings"])
 
