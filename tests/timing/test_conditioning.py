@@ -133,6 +133,20 @@ def test_a_long_gap_begins_a_segment():
     assert outcome.worst_error_ms() < 0.1
 
 
+def test_slow_deliveries_after_a_silence_are_not_taken_for_a_clock_that_was_set():
+    packets = deliveries(
+        12,
+        256,
+        8,
+        "exact",
+        keep=lambda n, _: (n < 1280) | (n >= 1792),
+        delay=lambda at_s: np.where((at_s > 7) & (at_s < 8), 0.15, 0),
+    )
+    outcome = Outcome(packets, 256)
+    assert (outcome.segments, outcome.lost, outcome.mapped) == (2, 0, False)
+    assert outcome.worst_error_ms() < 0.1
+
+
 @pytest.mark.parametrize("jump_s", [-0.06, -0.5, -START_S, 0.4, 3600])
 def test_stamps_that_jump_begin_a_segment_and_stay_on_the_true_time(jump_s):
     packets = deliveries(12, 256, 8, "exact")

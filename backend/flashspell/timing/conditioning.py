@@ -34,6 +34,7 @@ class Conditioner:
         self._held_uv = np.empty((channel_count, 0), np.float32)
         self._held_stamps_s = np.empty(0)
         self._held_arrivals_s = np.empty(0)
+        self._last_stamp_s = -math.inf
         self._next = 0
 
     @property
@@ -48,9 +49,10 @@ class Conditioner:
         correction_s: float = 0.0,
     ) -> list[Chunk]:
         """`correction_s` is what LSL says must be added to the sender's clock to get the local one."""
-        stamped = np.isfinite(stamps_s)
-        samples_uv = np.where(np.isfinite(samples_uv), samples_uv, np.float32("nan"))[:, stamped]
-        stamps_s = stamps_s[stamped]
+        if not (np.isfinite(samples_uv).all() and np.isfinite(stamps_s).all()):
+            stamped = np.isfinite(stamps_s)
+            samples_uv = np.where(np.isfinite(samples_uv), samples_uv, np.float32("nan"))[:, stamped]
+            stamps_s = stamps_s[stamped]
         if not len(stamps_s):
             return []
         if self._numbering is None:
@@ -66,7 +68,10 @@ class Conditioner:
         count = len(stretch.numbers)
         if stretch.new_segment:
             self._next = 0
-            self._clock.restart()
+            # After a mere silence the old lags still hold, and one slow delivery must not outvote them.
+            if self._held_stamps_s[0] < self._last_stamp_s:
+                self._clock.restart()
+        self._last_stamp_s = float(self._held_stamps_s[count - 1])
         offset_before_s = self._clock.offset_s
         quickest = int(np.argmin(self._held_arrivals_s[:count] - self._held_stamps_s[:count]))
         self._clock.observe(

@@ -55,7 +55,7 @@ class StreamClock:
         self._learning = True
 
     def restart(self) -> None:
-        """The stamps have jumped, so earlier lags say nothing of the next ones."""
+        """The stamps have jumped back, so earlier lags say nothing of the next ones."""
         self._learning = self._learning and not self._lags_s
         self._lags_s.clear()
 
