@@ -315,6 +315,18 @@ def test_every_usual_rate_works_and_either_mains_is_named():
 
 
 @overlapping
+def test_an_amplifier_that_sends_each_sample_alone_is_read_in_chunks():
+    with (
+        Amplifier(labels=["Cz", "Time"], rate_hz=500, packet_s=0, spoil=with_true_time) as amplifier,
+        closing(Inlet(amplifier.key, "uV")) as inlet,
+    ):
+        received = Received(inlet, 2)
+    assert (received.lost, received.segments) == (0, 1)
+    assert len(received.chunks) < len(received.times_s) / 2
+    assert received.errors_ms.max() < 1
+
+
+@overlapping
 def test_electrodes_that_go_flat_saturate_or_come_loose_are_named():
     def spoil(samples_uv, times_s):
         samples_uv[0], samples_uv[1] = 0, 187_500

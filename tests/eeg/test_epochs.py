@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from flashspell.eeg.epochs import bin_weights, cut_epochs
-from flashspell.eeg.filters import CausalFilter
+from flashspell.eeg.epochs import EpochBuffer, bin_weights, cut_epochs
+from flashspell.eeg.filters import WIDE_BAND_HZ, CausalFilter
 from flashspell.eeg.recording import Flash
 from tests.synthetic import synthetic_recording
 
@@ -26,6 +26,20 @@ def test_epochs_are_the_filtered_samples_after_each_flash_of_a_run_longer_than_t
     filtered = CausalFilter(8, 250).apply(recording.samples_uv)
     expected = [filtered[[3, 0], flash.sample : flash.sample + 200] for flash in recording.flashes]
     np.testing.assert_array_equal(cut_epochs(recording, ["PZ", "Fz"]), expected)
+
+
+@pytest.mark.parametrize("chunk", [1, 7, 300])
+def test_a_stream_gives_the_epochs_of_its_recording_however_it_is_cut_up(chunk):
+    recording = replace(synthetic_recording(1, rate_hz=250), segment_starts=(0, 2100))
+    buffer = EpochBuffer(["Cz"], recording.channels, 250, WIDE_BAND_HZ, 200)
+    waiting, epochs = list(recording.flashes), []
+    for start in range(0, recording.sample_count, chunk):
+        buffer.push(recording.samples_uv[:, start : start + chunk], new_segment=start == 2100)
+        while waiting and buffer.ready(waiting[0].sample):
+            epoch = buffer.epoch(waiting.pop(0).sample)
+            epochs.append(np.full((1, 200), np.nan) if epoch is None else epoch)
+    assert 0 < np.isnan(epochs).any(axis=(1, 2)).sum() < len(epochs)
+    np.testing.assert_array_equal(epochs, cut_epochs(recording, ["Cz"]))
 
 
 def test_no_epoch_spans_a_gap_a_restart_or_an_end():

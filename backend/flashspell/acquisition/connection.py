@@ -1,6 +1,7 @@
 """One subscription to one LSL outlet, from its first sample until it is lost."""
 
 import contextlib
+import time
 from collections import Counter
 from dataclasses import dataclass
 
@@ -20,6 +21,9 @@ PULL_SAMPLES = 1024
 PROBE_S = 0.5
 MAX_PROBE_S = 3.0
 SAME_CLOCK_S = 0.002
+CORRECT_EVERY_S = 1.0
+MOST_READS_A_SECOND = 125
+BURST_S = 0.1
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -46,6 +50,7 @@ class Connection:
         self.declared_unit: Unit | None = declared_unit(_channel_fields(self.info, "unit"))
         self.tick_s: float | None = None
         self._correction_s: float | None = None
+        self._corrected_s = self._next_read_s = 0.0
         self._probe: list[Delivery] = []
         self._inlet.open_stream(OPEN_TIMEOUT_S)
         self.heard_s = lsl_now()
@@ -61,9 +66,14 @@ class Connection:
         return bool(self._probe)
 
     def read(self, timeout_s: float) -> list[Delivery]:
+        # Some amplifiers send each sample alone, and a read costs the same however little it brings.
+        if (early_s := self._next_read_s - lsl_now()) > 0:
+            time.sleep(early_s)
         values, stamps = self._inlet.pull_chunk(timeout_s, PULL_SAMPLES, min_samples=1)
         if len(stamps):
             self.heard_s = lsl_now()
+            if len(stamps) < PULL_SAMPLES:
+                self._next_read_s = max(self._next_read_s, self.heard_s - BURST_S) + 1 / MOST_READS_A_SECOND
             self._probe.append(Delivery(values.T.astype(np.float64), stamps, self.heard_s))
         if not self._probe:
             return []
@@ -76,8 +86,9 @@ class Connection:
         return deliveries
 
     def _update_correction(self) -> None:
-        with contextlib.suppress(LslTimeout):
-            self._correction_s = self._inlet.time_correction(0.0)
+        if self._correction_s is None or self.heard_s - self._corrected_s > CORRECT_EVERY_S:
+            with contextlib.suppress(LslTimeout):
+                self._correction_s, self._corrected_s = self._inlet.time_correction(0.0), self.heard_s
 
     def _probe_tick_s(self) -> float | None:
         first, last = self._probe[0], self._probe[-1]

@@ -1,13 +1,18 @@
 """Finds LSL streams, and names each with a key that is the same tomorrow."""
 
+import ctypes
 import hashlib
 from collections import Counter
 from dataclasses import dataclass
 
 import pylsl
+from pylsl.lib import lib as liblsl
 
 MAX_KEY_LENGTH = 200
 SIMULATED_SOURCE_PREFIX = "flashspell-simulated-"
+
+# As pylsl.local_clock, but it keeps the interpreter, which on a busy server takes milliseconds to get back.
+_read_clock = ctypes.PYFUNCTYPE(ctypes.c_double)(("lsl_local_clock", liblsl))
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,7 +29,7 @@ class StreamDescription:
 
 
 def lsl_now() -> float:
-    return float(pylsl.local_clock())
+    return float(_read_clock())
 
 
 def find_streams(wait_s: float = 1.0) -> list[StreamDescription]:

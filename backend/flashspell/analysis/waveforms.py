@@ -89,8 +89,8 @@ def _moments(recording: Recording, channels: Sequence[str], rate_hz: float) -> F
             flash.is_target == is_target and is_labelled(recording, flash) for flash in recording.flashes
         ]
         moments[kind, 0] = clean[chosen].sum(axis=0)[:, None]
-        moments[kind, 1] = epochs[chosen].sum(axis=0)
-        moments[kind, 2] = np.square(epochs[chosen]).sum(axis=0)
+        moments[kind, 1] = np.einsum("f,fct->ct", chosen, epochs)  # Unlike indexing, it copies nothing.
+        moments[kind, 2] = np.einsum("f,fct,fct->ct", chosen, epochs, epochs)
     return moments
 
 

@@ -54,21 +54,22 @@ class EpochBuffer:
         self._context_step = round(rate_hz / _CONTEXT_RATE_HZ)
         self._ring = np.full((len(wanted), self._oldest + self._context), np.nan)
         self._segment_starts = [0]
-        self._count = 0
+        self._unfiltered: list[NDArray[np.float32]] = []
+        self._count = self._filtered_count = 0
 
     def push(self, samples_uv: NDArray[np.floating], new_segment: bool = False) -> None:
         if samples_uv.ndim != 2 or len(samples_uv) != self._label_count:
             raise Refusal(f"expected {self._label_count} channels of samples, not {samples_uv.shape}")
-        capacity = self._ring.shape[1]
         if new_segment:
+            self._catch_up()
             self._filter.restart()
-            forgotten = max(0, bisect_right(self._segment_starts, self._count - capacity) - 1)
+            forgotten = max(0, bisect_right(self._segment_starts, self._count - self._ring.shape[1]) - 1)
             self._segment_starts = [*self._segment_starts[forgotten:], self._count]
         # Rounded as they are stored, so that a stored run gives the same epochs again.
-        filtered = self._filter.apply(samples_uv[self._rows].astype(np.float32))[:, -capacity:]
+        self._unfiltered.append(samples_uv[self._rows].astype(np.float32))
         self._count += samples_uv.shape[1]
-        places = np.arange(self._count - filtered.shape[1], self._count) % capacity
-        self._ring[np.ix_(self._present, places)] = filtered
+        if self._count - self._filtered_count >= self._length:
+            self._catch_up()
 
     def ready(self, sample: int) -> bool:
         """Whether the last sample of the epoch that starts at `sample` has arrived."""
@@ -81,6 +82,7 @@ class EpochBuffer:
         end = sample + self._length
         if self._segment_start(end - 1) > sample:
             return None
+        self._catch_up()
         return self._ring.take(np.arange(sample, end) % self._ring.shape[1], axis=1)
 
     def context(self, sample: int) -> Floats:
@@ -88,6 +90,15 @@ class EpochBuffer:
         end = sample + self._length
         start = max(self._segment_start(sample), end - self._context)
         return self._ring.take(np.arange(start, end, self._context_step) % self._ring.shape[1], axis=1)
+
+    def _catch_up(self) -> None:
+        """Filtering waits until an epoch is wanted, as it costs by the call and hardly by the sample."""
+        if self._unfiltered:
+            capacity = self._ring.shape[1]
+            filtered = self._filter.apply(np.concatenate(self._unfiltered, axis=1))[:, -capacity:]
+            self._unfiltered, self._filtered_count = [], self._count
+            places = np.arange(self._count - filtered.shape[1], self._count) % capacity
+            self._ring[self._present[:, None], places] = filtered
 
     def _segment_start(self, sample: int) -> int:
         return self._segment_starts[bisect_right(self._segment_starts, sample) - 1]
