@@ -14,10 +14,22 @@ function follow(claim: Claim, places: State["matrix"][]): [Claim["step"], number
   return [current.step, asked];
 }
 
+const wanted: Claim = { step: "wanted", wishedMs: 0 };
 const dropped = afterLoss({ step: "granted" });
 
 test("a person's wish takes the matrix from another device, once", () => {
-  expect(follow({ step: "wanted" }, ["elsewhere", "elsewhere", "here"])).toEqual(["granted", 1]);
+  expect(follow(wanted, ["elsewhere", "elsewhere", "here"])).toEqual(["granted", 1]);
+});
+
+test("a wish outlasts a drop of the connection, before or after it was sent", () => {
+  for (const claim of [wanted, pursue(wanted, "elsewhere", 0).claim]) {
+    expect(follow(afterLoss(claim), ["elsewhere", "here"])).toEqual(["granted", 1]);
+  }
+});
+
+test("a wish from before a long drop takes nothing from another device", () => {
+  expect(pursue(afterLoss(wanted), "elsewhere", 60_000).ask).toBe(false);
+  expect(pursue(afterLoss(wanted), "nowhere", 60_000).ask).toBe(true);
 });
 
 test("a tab whose matrix was taken does not take it back", () => {

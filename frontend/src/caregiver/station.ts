@@ -86,7 +86,7 @@ export class Station {
 
   showMatrix(onceShown?: ClientMessage): void {
     this.onceShown = onceShown;
-    this.setClaim({ step: "wanted" });
+    this.setClaim({ step: "wanted", wishedMs: performance.now() });
     this.pursueClaim();
   }
 
