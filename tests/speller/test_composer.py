@@ -106,6 +106,6 @@ def test_a_message_at_its_limit_is_filed_and_a_new_one_begun():
     assert (driver.text, driver.effects[0].text[-2:]) == ("", "ab")
 
 
-def test_undo_reaches_back_a_bounded_way():
-    driver = Driver().press(*["Q"] * (MAX_UNDO + 2)).press(*["Undo"] * (MAX_UNDO + 2))
-    assert driver.text == "Qq"
+def test_undo_reaches_back_a_bounded_way_and_then_takes_single_characters():
+    driver = Driver().press("T", "Thank", *["Q"] * MAX_UNDO).press(*["Undo"] * MAX_UNDO)
+    assert (driver.text, driver.press("Undo").text, driver.press("Undo").text) == ("Thank ", "Thank", "Than")

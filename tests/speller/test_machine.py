@@ -71,7 +71,7 @@ def test_fixed_sequences_are_decided_by_the_sum_of_scores_and_not_by_likelihoods
 def test_rejected_and_unshown_flashes_come_again_and_are_not_counted():
     driver = Driver("classic")
     missed = driver.queued.popleft()
-    driver.take(driver.speller.flash_missed(missed.id))
+    driver.take(driver.speller.flash_scored(missed.id, None))
     ended = driver.run(lambda flash: {3: None, 4: float("nan")}.get(flash.id, 4.0 * (9 in flash.group.cells)))
     assert ended.cell == 9
     assert not {missed.id, 3, 4} & set(ended.counted)

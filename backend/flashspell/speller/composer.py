@@ -18,6 +18,7 @@ from flashspell.speller.settings import UserSettings
 MAX_UNDO = 100
 MAX_MESSAGE_CHARACTERS = 10_000
 _ENTERING = (Action.TEXT, Action.PHRASE, Action.WORD)
+_BACKSPACE = Key(label="", action=Action.BACKSPACE)
 _FILING = (Action.CLEAR, Action.SAVE, Action.END)
 
 
@@ -140,6 +141,10 @@ class Composer:
 
     def _undo(self) -> None:
         if not self._steps:
+            # As after a restart. The key that corrects must never be dead, so it takes a character.
+            before = self.draft.message
+            self.draft = Draft(apply_key(before, _BACKSPACE), self.draft.menus)
+            self._learn(before.text, self.draft.message.text)
             return
         step = self._steps.pop()
         self._learn(*reversed(step.lesson))

@@ -126,11 +126,8 @@ class Speller:
         attempt.show(flash_id)
         return self._plan(attempt)
 
-    def flash_missed(self, flash_id: int) -> list[Output]:
-        return self.flash_scored(flash_id, None)
-
     def flash_scored(self, flash_id: int, score: float | None) -> list[Output]:
-        """None for a flash whose epoch was rejected."""
+        """None for a flash that was not shown, or whose epoch was rejected."""
         if not self._current or not self._current[1].awaits(flash_id):
             return []
         scene, attempt = self._current
