@@ -11,7 +11,8 @@ from flashspell.storage.runs import load_recording
 from flashspell.storage.tables import MessageRow
 from tests.calibrated import give_model
 from tests.live.conftest import BRISK
-from tests.live.virtual import STRENGTH, live_and_again
+from tests.live.virtual import STRENGTH, VirtualRig, live_and_again
+from tests.storage.outages import locked
 
 
 def spelling_freely(make_rig, *arguments, **options):
@@ -221,6 +222,23 @@ def test_free_spelling_goes_on_by_itself_in_a_new_station(make_rig):
     again = make_rig(like=rig, seed=1)
     assert (again.state.activity, again.state.text) == ("free", "N")
     assert again.select("o").text == "No"
+
+
+def test_a_mistake_from_before_a_restart_can_still_be_undone(make_rig):
+    rig = spelling_freely(make_rig)
+    rig.select("n"), rig.select("x")
+    assert make_rig(like=rig, seed=1).select(action="undo").text == "N"
+
+
+def test_a_new_station_has_the_message_that_a_locked_database_never_got(make_rig):
+    rig = spelling_freely(make_rig)
+    rig.select("n")
+    assert rig.journal.flush(60)
+    with locked(rig.database):
+        rig.select("o")
+        again = VirtualRig(rig.database, rig.journal, rig.user_id, seed=1)
+        assert again.select("w").text == "Now"
+        again.station.close()
 
 
 def test_a_caregivers_hold_outlasts_the_station(make_rig):

@@ -3,7 +3,7 @@ import os
 import sqlite3
 import subprocess
 import sys
-from contextlib import closing, contextmanager
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +13,11 @@ from sqlalchemy import func, select
 from flashspell.storage import spool
 from flashspell.storage.database import Database
 from flashspell.storage.journal import Journal
+from flashspell.storage.records import DocumentSaved
 from flashspell.storage.runs import get_run, get_session, load_recording
 from flashspell.storage.tables import EegBlockRow, SelectionRow
 from tests.serving import wait_until
+from tests.storage.outages import files_limited_to, locked
 from tests.storage.sample_records import BLOCK, SampleRun, add_user, eeg
 
 WRITER = """
@@ -50,25 +52,6 @@ def append(journal, records):
 def count(database, table):
     with database.session() as db:
         return db.scalar(select(func.count()).select_from(table))
-
-
-@contextmanager
-def locked(database):
-    with closing(sqlite3.connect(database.place, timeout=30)) as other:
-        other.execute("BEGIN IMMEDIATE")
-        yield
-
-
-@contextmanager
-def files_limited_to(size):
-    """A write past the size fails half way, as it does on a full disk."""
-    resource = pytest.importorskip("resource")
-    before = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, before)
 
 
 def test_records_arrive_unasked_and_a_failing_callback_harms_nothing(database):
@@ -146,6 +129,33 @@ def test_what_a_closing_journal_cannot_write_is_left_for_the_next(sqlite):
 
     Journal(sqlite).close()
     assert count(sqlite, SelectionRow) == 1
+
+
+def test_the_newest_unwritten_documents_are_found_in_a_crashed_servers_spool_and_in_our_own(sqlite):
+    user_id, other_id = add_user(sqlite), add_user(sqlite)
+
+    def saved(owner, name, text):
+        return DocumentSaved(user_id=owner, name=name, content={"text": text})
+
+    crashed = spool.Spool.create(sqlite.data_dir / "spool")
+    for record in [
+        saved(user_id, "draft", "N"),
+        saved(user_id, "draft", "No"),
+        saved(user_id, "vocabulary", "old"),
+        saved(other_id, "draft", "Yes"),
+    ]:
+        crashed.add(record.model_dump_json().encode() + b"\n", is_eeg=False)
+    crashed.release(remove=False)
+    with locked(sqlite):
+        journal = Journal(sqlite)
+        journal.append(saved(user_id, "vocabulary", "new"))
+        assert journal.unwritten_documents(user_id) == {
+            "draft": {"text": "No"},
+            "vocabulary": {"text": "new"},
+        }
+    with closing(journal):
+        assert journal.flush(60)
+        assert journal.unwritten_documents(user_id) == {}
 
 
 def test_with_the_disk_full_memory_is_bounded_and_eeg_goes_before_any_selection(sqlite, monkeypatch, caplog):

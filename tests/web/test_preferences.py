@@ -5,8 +5,9 @@ from sqlalchemy import select
 
 from flashspell.formats.pictures import MAX_PICTURE_BYTES
 from flashspell.language.vocabulary import Vocabulary
-from flashspell.live.profile import DRAFT, VOCABULARY, load_draft
+from flashspell.live.profile import DRAFT, VOCABULARY
 from flashspell.speller.presets import PRESETS
+from flashspell.storage.documents import load_document
 from flashspell.storage.records import DocumentSaved, MessageKept, new_id
 from flashspell.storage.tables import AuditRow
 from tests.formats.test_layout_files import NESTED
@@ -186,7 +187,7 @@ def test_messages_are_listed_and_deleted_with_the_recall_keys_copy_on_both_datab
         person.do(f"DELETE messages/{saved['id']}")
         assert [message["text"] for message in person.do("GET messages")] == ["third", "first"]
         with site.database.session() as db:
-            assert load_draft(db, person.id).saved_text == ""
+            assert load_document(db, person.id, DRAFT)["saved_text"] == ""
         other.do("DELETE messages")
         assert len(person.do("GET messages")) == 2
         person.do("DELETE messages")

@@ -12,7 +12,7 @@ from flashspell.keyboard.layout import Layout
 from flashspell.keyboard.message import Message
 from flashspell.speller.events import Rest
 from flashspell.speller.settings import UserSettings
-from flashspell.storage.documents import load_document
+from flashspell.storage.columns import Json
 from flashspell.storage.layouts import resolve_layout
 from flashspell.storage.models import active_model
 from flashspell.storage.records import now
@@ -53,9 +53,12 @@ class Draft(BaseModel):
     help: bool = False
     at: datetime = Field(default_factory=now)
 
-    @property
-    def is_recent(self) -> bool:
-        return now() - self.at < RESUMES_WITHIN
+    @classmethod
+    def from_stored(cls, stored: Json | None) -> Self:
+        """Of an old draft only the text is kept, so that nothing starts by itself the next morning."""
+        draft = cls.model_validate(stored or {})
+        is_recent = now() - draft.at < RESUMES_WITHIN
+        return draft if is_recent else cls(message=draft.message, saved_text=draft.saved_text)
 
 
 @dataclass
@@ -73,8 +76,3 @@ def load_profile(db: Session, user_id: str) -> Profile:
     rows = {simulated: active_model(db, user_id, simulated) for simulated in (False, True)}
     models = {simulated: UserModel.from_row(row) for simulated, row in rows.items() if row}
     return Profile(get_user(db, user_id).name, settings, resolve_layout(db, user_id, settings), models)
-
-
-def load_draft(db: Session, user_id: str) -> Draft:
-    draft = Draft.model_validate(load_document(db, user_id, DRAFT) or {})
-    return draft if draft.is_recent else Draft(message=draft.message, saved_text=draft.saved_text)

@@ -15,7 +15,7 @@ from flashspell.live.conductor import Conductor
 from flashspell.live.feed import Feed
 from flashspell.live.notebook import Notebook
 from flashspell.live.notices import gather_notices
-from flashspell.live.profile import AMPLIFIER, VOCABULARY, load_draft, load_profile
+from flashspell.live.profile import AMPLIFIER, DRAFT, VOCABULARY, Draft, load_profile
 from flashspell.live.replay import Replay
 from flashspell.live.replay_conductor import ReplayConductor
 from flashspell.live.screens import Screen, Screens
@@ -23,9 +23,9 @@ from flashspell.live.sessions import Sessions
 from flashspell.live.stage import Stage, TimingLabel, View
 from flashspell.live.store import Store
 from flashspell.live.worker import Worker
-from flashspell.storage.documents import load_document
 
 RESULT_LASTS_S = 4 * 3600
+OPENING_PATIENCE_S = 15.0
 _log = logging.getLogger(__name__)
 
 
@@ -44,19 +44,14 @@ class Station:
         seed: int | None = None,
     ) -> None:
         user_id = store.user_id
-        profile, draft, words, amplifier = store.ask(
-            lambda db: (
-                load_profile(db, user_id),
-                load_draft(db, user_id),
-                load_document(db, user_id, VOCABULARY),
-                load_document(db, user_id, AMPLIFIER) or {},
-            ),
-            patience_s=15,
-        )
+        profile = store.ask(lambda db: load_profile(db, user_id), OPENING_PATIENCE_S)
+        saved = store.load_documents((DRAFT, VOCABULARY, AMPLIFIER), OPENING_PATIENCE_S)
         self.worker = Worker(self.tick, self._recover)
         self.screens = Screens()
-        self.notebook = Notebook(store, self.screens, draft, Vocabulary.from_dict(words))
-        self.amplifiers = Amplifiers(self.worker, store, self, taken, amplifier.get("key"))
+        self.notebook = Notebook(
+            store, self.screens, Draft.from_stored(saved[DRAFT]), Vocabulary.from_dict(saved[VOCABULARY])
+        )
+        self.amplifiers = Amplifiers(self.worker, store, self, taken, (saved[AMPLIFIER] or {}).get("key"))
         self._stage = Stage(
             store=store,
             screens=self.screens,

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 UNWATCHED_S = 10 * 60
 _SWEEP_S = 10.0
 _CLOSING_S = 5.0
+_CATCH_UP_S = 2.0
 # A decision passes through three threads. By default each may wait 5 ms for another to give way.
 _TURN_S = 0.0005
 
@@ -87,7 +88,7 @@ class Stations:
 
     def _make(self, user_id: str) -> "Station":
         store = Store(self._database, self._journal, user_id)
-        self._journal.flush(_CLOSING_S)  # The station before this one may just have left its draft.
+        self._journal.flush(_CATCH_UP_S)  # The station before this one may just have left a model.
         replay = self.replay if self.replay and self.replay.user_id == user_id else None
         return _station_class()(store, partial(self._streams_of_others, user_id), replay)
 

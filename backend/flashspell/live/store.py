@@ -1,7 +1,7 @@
 """A station's way to storage. Writes never wait, and reads give up in time to let spelling go on."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Future
 from typing import TypeVar
 
@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 from flashspell.errors import Refusal
 from flashspell.storage.columns import Json
 from flashspell.storage.database import Database, is_outage
+from flashspell.storage.documents import load_document
 from flashspell.storage.journal import Journal
 from flashspell.storage.records import DocumentSaved
 
@@ -30,6 +31,14 @@ class Store:
 
     def save_document(self, name: str, content: Json) -> None:
         self.journal.append(DocumentSaved(user_id=self.user_id, name=name, content=content))
+
+    def load_documents(self, names: Iterable[str], patience_s: float) -> dict[str, Json | None]:
+        """As last saved, also where the database has taken no writes since. Not for the station's thread."""
+        unwritten = self.journal.unwritten_documents(self.user_id)
+        return self.ask(
+            lambda db: {name: unwritten.get(name) or load_document(db, self.user_id, name) for name in names},
+            patience_s,
+        )
 
     def catch_up(self, patience_s: float = PATIENCE_S) -> None:
         """Waits until what was written can be read. Not for the station's own thread."""

@@ -8,18 +8,20 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 
-from pydantic import TypeAdapter
+from pydantic import TypeAdapter, ValidationError
 from sqlalchemy.exc import IntegrityError
 
 from flashspell.storage.apply import apply_records, closing_records
+from flashspell.storage.columns import Json
 from flashspell.storage.database import Database, describe_failure, is_outage
 from flashspell.storage.location import REJECTED_FOLDER, SPOOL_FOLDER
-from flashspell.storage.records import EegBlock, Record, RunEnded, new_id
+from flashspell.storage.records import DocumentSaved, EegBlock, Record, RunEnded, new_id
 from flashspell.storage.spool import Spool
 
 _GATHER_S = 0.2
 _RETRY_S = 0.5
 _LATE_S = 2.0
+_DOCUMENT_MARK = b'"kind":"document"'  # Spares parsing hours of EEG.
 _RECORD: TypeAdapter[Record] = TypeAdapter(Record)
 _log = logging.getLogger(__name__)
 
@@ -78,6 +80,16 @@ class Journal:
             done = self._changed.wait_for(lambda: self._applied >= goal, timeout_s)
             self._waiting -= 1
             return done
+
+    def unwritten_documents(self, user_id: str) -> dict[str, Json]:
+        """By name. Ask before reading the database, whose documents these replace."""
+        newest: dict[str, Json] = {}
+        for spool in (self._spool, *reversed(self._inherited.copy())):
+            for line in filter(lambda line: _DOCUMENT_MARK in line, spool.newest_first()):
+                with contextlib.suppress(ValidationError):
+                    if (document := DocumentSaved.model_validate_json(line)).user_id == user_id:
+                        newest.setdefault(document.name, document.content)
+        return newest
 
     def close(self, timeout_s: float = 10) -> None:
         """What cannot be written now stays in the spool for the next start."""

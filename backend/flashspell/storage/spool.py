@@ -128,11 +128,14 @@ class Spool:
             batch = self._batches[0]
             if batch is self._filling:
                 self._seal()
-            written, held = batch.written, [line for line, _ in batch.held]
-        stored = b""
-        with contextlib.suppress(FileNotFoundError):
-            stored = batch.path.read_bytes()[:written]
-        return stored.split(b"\n")[:-1] + held
+        return self._lines_of(batch)
+
+    def newest_first(self) -> Iterator[bytes]:
+        """Every line that waits. Any that are discarded meanwhile are older than those given."""
+        with self._lock:
+            batches = list(self._batches)
+        for batch in reversed(batches):
+            yield from reversed(self._lines_of(batch))
 
     def discard_oldest(self) -> None:
         self._batches[0].path.unlink(missing_ok=True)
@@ -157,6 +160,14 @@ class Spool:
         if remove:
             with contextlib.suppress(OSError):
                 Path(self._claim.lock_file).unlink()
+
+    def _lines_of(self, batch: Batch) -> list[bytes]:
+        with self._lock:
+            written, held = batch.written, [line for line, _ in batch.held]
+        stored = b""
+        with contextlib.suppress(FileNotFoundError):
+            stored = batch.path.read_bytes()[:written]
+        return stored.split(b"\n")[:-1] + held
 
     def _start_batch(self) -> Batch:
         self._next_number += 1

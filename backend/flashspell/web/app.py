@@ -121,8 +121,7 @@ def _serve_pages(app: FastAPI) -> None:
 
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
-    # What a crashed server left in its spool holds the newest draft.
-    await run_in_threadpool(app.state.journal.flush, 10)
+    await run_in_threadpool(app.state.journal.flush, 2)  # A crashed server may have left records.
     jobs = JobRunner(app.state.database, JOBS)
     try:
         yield
