@@ -1,7 +1,7 @@
 import { useState } from "preact/hooks";
 import { t } from "../i18n";
 import { Banner, Button, Card, Failure } from "../shell/components";
-import { download } from "../shell/download";
+import { downloadText } from "../shell/download";
 import { useAction } from "../shell/requests";
 import { useStore } from "../shell/store";
 import type { Controls } from "./controls";
@@ -75,5 +75,5 @@ export function MessageButtons({ controls: { station, state } }: { controls: Con
 function downloadMessage(text: string): void {
   // Swedish dates are ISO dates in local time.
   const day = new Date().toLocaleDateString("sv");
-  download(`${t("message.title")} ${day}.txt`, new Blob([text], { type: "text/plain;charset=utf-8" }));
+  downloadText(`${t("message.title")} ${day}`, text);
 }

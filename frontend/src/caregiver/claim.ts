@@ -20,7 +20,8 @@ export function isClaimed(claim: Claim): boolean {
 }
 
 export function afterLoss(claim: Claim): Claim {
-  if ("wishedMs" in claim && claim.wishedMs !== undefined) return { step: "wanted", wishedMs: claim.wishedMs };
+  if ("wishedMs" in claim && claim.wishedMs !== undefined)
+    return { step: "wanted", wishedMs: claim.wishedMs };
   return claim.step === "none" ? claim : { step: "returning" };
 }
 

@@ -4,10 +4,11 @@ import { api, call, type Schemas } from "../api/client";
 import { speak } from "../caregiver/speech";
 import { formatDateTime, t } from "../i18n";
 import { Badge, Button, Card, Checkbox, Failure, Loading } from "../shell/components";
+import { downloadText } from "../shell/download";
 import { useAction, useLoad } from "../shell/requests";
 import { SpeechFailure } from "./everyday/Speech";
 import { addPhrase } from "./Phrases";
-import { downloadText, opening, useSaving } from "./parts";
+import { opening, useSaving } from "./parts";
 import { about, type SectionProps } from "./person";
 
 type Message = Schemas["KeptMessage"];

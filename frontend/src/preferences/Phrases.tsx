@@ -3,8 +3,9 @@ import { ConfirmButton } from "../admin/parts";
 import { api, call, type Schemas } from "../api/client";
 import { t } from "../i18n";
 import { Banner, Button, Card, Field, Loading } from "../shell/components";
+import { downloadText } from "../shell/download";
 import { useLoad } from "../shell/requests";
-import { downloadText, FileButton, Outcome, opening, useSaving } from "./parts";
+import { FileButton, Outcome, opening, useSaving } from "./parts";
 import { about, fileBody, type SectionProps, useTurns } from "./person";
 
 type Saved = Schemas["SavedPhrases"];

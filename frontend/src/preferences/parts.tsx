@@ -1,7 +1,6 @@
 import { useId, useRef, useState } from "preact/hooks";
 import { t } from "../i18n";
 import { Badge, Button, Failure } from "../shell/components";
-import { download } from "../shell/download";
 import { type Action, useAction } from "../shell/requests";
 
 export interface Saving<Arguments extends unknown[]> extends Action<Arguments> {
@@ -143,10 +142,6 @@ export function FileButton({
       />
     </>
   );
-}
-
-export function downloadText(name: string, text: string): void {
-  download(`${name}.txt`, new Blob([text], { type: "text/plain;charset=utf-8" }));
 }
 
 /** Enough of a long text to name it in a button's label or a question. */
