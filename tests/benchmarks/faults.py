@@ -5,7 +5,6 @@ The disk is a small tmpfs where one can be mounted. Elsewhere a limit on file si
 
 import contextlib
 import random
-import sqlite3
 import subprocess
 import sys
 import tempfile
@@ -18,7 +17,6 @@ import psutil
 from playwright.sync_api import sync_playwright
 
 from flashspell.acquisition.streams import lsl_now
-from flashspell.storage.location import DATABASE_FILE
 from flashspell.storage.runs import iter_eeg
 from flashspell.storage.tables import SelectionRow
 from tests.benchmarks.home import Home
@@ -29,9 +27,10 @@ from tests.live.virtual import live_and_again, stored_runs
 from tests.loopback import confine_lsl
 from tests.postgres import running_postgres
 from tests.serving import ServerProcess
+from tests.storage.outages import locked
 
 SEED = 1
-ROUNDS = 8  # Of 13 faults each.
+ROUNDS = 8  # Of 14 faults each.
 
 
 def server_killed(home, chance):
@@ -43,7 +42,7 @@ def server_killed(home, chance):
 
 def amplifier_gone(home, chance):
     home.cap.kill()
-    told = home.until(lambda: home.state["held"] == "stream_lost")
+    told = home.is_told("No signal from the amplifier")
     home.wait(chance.uniform(0, 1))
     home.meanwhile(home.cap.start)
     return told
@@ -67,23 +66,28 @@ def two_tabs(home, chance):
     first, second = home.page, home.open_tab()
     button(second, "Show the letters here").click()
     home.page = second
-    first.get_by_text("The letters are on another device").wait_for()
+    told = home.is_told("The letters are on another device", first)
     home.wait(chance.uniform(0, 1))
     first.context.close()
-    return True
+    return told
 
 
 def through_an_outage(home, chance):
-    told = home.is_told_of("storage_down")
+    told = home.is_told("Nothing is being saved right now")
     if chance.random() < 0.5:
         home.page.reload()
     return told and home.spells_on()
 
 
 def database_locked(home, chance):
-    with contextlib.closing(sqlite3.connect(home.server.data_dir / DATABASE_FILE, timeout=30)) as intruder:
-        intruder.execute("BEGIN EXCLUSIVE")
+    with locked(home.server.database):
         return through_an_outage(home, chance)
+
+
+def killed_while_locked(home, chance):
+    """The newest selections are then in the spool alone."""
+    with locked(home.server.database):
+        return through_an_outage(home, chance) and server_killed(home, chance) and home.spells_on()
 
 
 def database_stopped(home, chance):
@@ -112,6 +116,7 @@ def disk_full(home, chance):
 
 
 ANYWHERE = [server_killed, amplifier_gone, socket_cut, page_reloaded, two_tabs]
+ON_SQLITE = [database_locked, killed_while_locked, disk_full]
 
 
 @contextlib.contextmanager
@@ -184,7 +189,7 @@ def main(rounds=ROUNDS):
     with sync_playwright() as playwright, running_postgres() as postgres:
         browser = launch_chromium(playwright)
         results = [
-            live_through(browser, [*ANYWHERE, database_locked, disk_full] * rounds, chance, outcomes),
+            live_through(browser, [*ANYWHERE, *ON_SQLITE] * rounds, chance, outcomes),
             live_through(browser, [*ANYWHERE, database_stopped] * rounds, chance, outcomes, postgres),
         ]
     rows = [["Fault (simulated user)", "times", "spelled on", "wrong", "median s until spelled on"]]

@@ -4,7 +4,6 @@ Each step runs in a process of its own, twice: once for processor time, once for
 NumPy allocate. Libraries are loaded, and the step is tried on a small recording, before either is measured.
 """
 
-import json
 import tempfile
 import time
 import tracemalloc
@@ -23,6 +22,7 @@ from flashspell.speller.settings import UserSettings
 from flashspell.storage.database import Database
 from flashspell.storage.records import new_id
 from flashspell.storage.users import create_user
+from tests.benchmarks.report import print_report
 from tests.formats.made_files import write_dat
 from tests.synthetic import synthetic_recording
 
@@ -93,13 +93,10 @@ def measure_growth():
     return growth
 
 
-def print_growth(growth):
-    print(f"{'step':<16}" + "".join(f"{name:>12}" for name in growth[STEPS[0]]))
-    for step, figures in growth.items():
-        print(f"{step:<16}" + "".join(f"{value:>12.2f}" for value in figures.values()))
+def growth_rows(growth):
+    return [["Step", *growth[STEPS[0]]], *([step, *figures.values()] for step, figures in growth.items())]
 
 
 if __name__ == "__main__":
     measured = measure_growth()
-    print_growth(measured)
-    print(json.dumps(measured))
+    print_report(growth_rows(measured), measured)

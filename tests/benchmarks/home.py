@@ -69,8 +69,8 @@ class Home:
         count = len(self.shown)
         return self.until(lambda: len(self.shown) > count)
 
-    def is_told_of(self, code):
-        return self.until(lambda: code in [notice["code"] for notice in self.state["notices"]])
+    def is_told(self, text, page=None):
+        return self.until((page or self.page).get_by_text(text).first.is_visible)
 
     def _follow(self, socket):
         if socket.url.endswith("/live"):

@@ -1,6 +1,5 @@
 """Onsets against a virtual screen's pixels, while an onlooker spells a word in each of three paradigms."""
 
-import json
 import shutil
 import sys
 import tempfile
@@ -8,12 +7,13 @@ import tempfile
 import numpy as np
 from playwright.sync_api import sync_playwright
 
-from tests.benchmarks.report import stolen_share
+from tests.benchmarks.report import print_report
 from tests.browser.outside import Bench, Errors, settings_for
 from tests.loopback import confine_lsl
 
 WORD = "WATER"
 CASES = (("row-column", 4, "channel"), ("checkerboard", 2, "stream"), ("five-flash", 2, "channel"))
+HEADINGS = ("flashes", "matched", "share", "jitter ms", "p99 error ms", "delay ms", "p99 poll ms")
 FEWEST_FLASHES = 1000
 LEAST_MATCHED_SHARE = 0.99
 MOST_JITTER_MS = 3.0
@@ -54,29 +54,20 @@ def meets_limits(figures):
     )
 
 
-def print_row(name, spelled, figures):
-    cells = (f"{value:>12.2f}" if isinstance(value, float) else f"{value:>12}" for value in figures.values())
-    print(f"{name:<14}{spelled:<9}{''.join(cells)}", flush=True)
-
-
 def main():
     if not shutil.which("Xvfb"):
         sys.exit("Xvfb must be installed: it is the virtual screen whose pixels are read")
     confine_lsl()
-    headings = ("flashes", "matched", "share", "jitter ms", "p99 err ms", "delay ms", "p99 poll ms")
-    print(f"{'Paradigm':<14}{'Spelled':<9}{''.join(f'{heading:>12}' for heading in headings)}")
-    words, cases = {}, []
+    rows, words, cases = [["Paradigm", "spelled", *HEADINGS]], {}, []
     with sync_playwright() as playwright:
         for paradigm, sequences, sensor in CASES:
             words[paradigm], errors = spell(playwright, paradigm, sequences, sensor)
             cases.append(errors)
-            print_row(paradigm, words[paradigm], figures_of([errors]))
+            rows.append([paradigm, words[paradigm], *figures_of([errors]).values()])
     figures = figures_of(cases)
-    print_row("all", "", figures)
+    rows.append(["all", "", *figures.values()])
     passed = meets_limits(figures) and set(words.values()) == {WORD}
-    print(
-        json.dumps(figures | {"spelled": words, "within_limits": passed, "cpu_stolen_share": stolen_share()})
-    )
+    print_report(rows, figures | {"spelled": words, "within_limits": passed})
 
 
 if __name__ == "__main__":

@@ -20,5 +20,5 @@ def test_an_onlooker_that_sees_only_the_screen_spells_a_word_150_ms_late(playwri
         assert bench.page.faults == []
     assert len(errors.matched) >= 8 * 36
     # A slip to the neighbouring flash would match none. The share is the benchmark's to measure.
-    assert errors.matched.mean() > 0.75
+    assert errors.matched.mean() > 0.9
     assert np.nanmedian(np.abs(errors.photodiode_ms)) < 2

@@ -9,7 +9,7 @@ import pytest
 @contextmanager
 def locked(database):
     with closing(sqlite3.connect(database.place, timeout=30)) as other:
-        other.execute("BEGIN IMMEDIATE")
+        other.execute("BEGIN EXCLUSIVE")
         yield
 
 
