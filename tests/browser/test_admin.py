@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 from tests.browser.harness import TABLET_PORTRAIT, assert_accessible, screenshot
 from tests.serving import PASSWORD, ServerProcess
 
-NAME = "<b>Zoë</b> Example"
+NAME = "<b>Tëst</b> Example"
 
 
 def look(page, name):

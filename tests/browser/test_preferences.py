@@ -44,7 +44,7 @@ def choose_file(page, button, name, content):
 
 @pytest.fixture
 def user_id(shared_server):
-    user_id, vocabulary = shared_server.add_user(f"Zoë {new_id()[:4]}"), Vocabulary()
+    user_id, vocabulary = shared_server.add_user(f"Tëst {new_id()[:4]}"), Vocabulary()
     vocabulary.follow_edit("", "ring Zorblat tomorrow. ")
     fitted = {"user_id": user_id, "simulated": False, "basis": "software", "delay_ms": None, "run_ids": ()}
     records = [
@@ -183,4 +183,4 @@ def test_a_researcher_sets_the_method_in_german_and_sees_nothing_private(
     assert (settings["pace"]["sequences"], settings["decoding"]["channels"]) == (2.5, ["Cz", "Pz"])
     go_to(page, "Nachrichten")
     expect(page.get_by_text("Das ist privat")).to_be_visible()
-    expect(page.get_by_role("heading", level=1)).not_to_contain_text("Zoë")
+    expect(page.get_by_role("heading", level=1)).not_to_contain_text("Tëst")

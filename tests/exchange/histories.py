@@ -19,7 +19,7 @@ SPELLING = Spelling(tally=Tally(correct=2, total=3), keys=36, characters=3, tota
 _days = count()
 
 
-def add_user(database, name="Anna Müller", consents=("research",)):
+def add_user(database, name="Tëst user", consents=("research",)):
     with database.session() as db:
         user_id = create_user(db, name).id
     for kind in consents:

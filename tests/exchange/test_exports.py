@@ -100,35 +100,38 @@ def test_a_cohort_passes_the_bids_validator_and_opens_in_mne_bids(station, tmp_p
 @pytest.mark.parametrize("kind", FORMATS)
 def test_by_default_no_name_date_or_saved_phrase_leaves(station, tmp_path, kind):
     run = awkward_run("adaptive")
-    phrase = Key(label="Call Quentin", action=Action.PHRASE, text="Please call Quentin")
+    phrase = Key(label="Call Relative", action=Action.PHRASE, text="Please call Relative")
     menu = run.layout.menus[0].model_copy(
-        update={"title": "Annas keys", "keys": (phrase, *run.layout.menus[0].keys[1:])}
+        update={"title": "Forenames keys", "keys": (phrase, *run.layout.menus[0].keys[1:])}
     )
     run = replace(
-        run, layout=run.layout.model_copy(update={"name": "anna", "menus": (menu, *run.layout.menus[1:])})
+        run, layout=run.layout.model_copy(update={"name": "forename", "menus": (menu, *run.layout.menus[1:])})
     )
-    user_id = add_user(station, "Anna Quill")
+    user_id = add_user(station, "Forename Surname")
     session_id, _ = add_session(
-        station, user_id, ("copy", run), settings=UserSettings(layout="anna", voice=Voice(name="Anna"))
+        station,
+        user_id,
+        ("copy", run),
+        settings=UserSettings(layout="forename", voice=Voice(name="Forename")),
     )
     named = [
-        "S string SubjectName= Quill // Anna",
-        "S string DataDirectory= C:\\Anna",
+        "S string SubjectName= Surname // Forename",
+        "S string DataDirectory= C:\\Forename",
         "S string StorageTime= 2009-03-05T11:56:24",
     ]
-    (tmp_path / "anna.dat").write_bytes(speller_dat(speller_states([(1, 4)]), MATRIX + named))
-    Importer(station, lambda: user_id, "test").import_path(tmp_path / "anna.dat")
+    (tmp_path / "forename.dat").write_bytes(speller_dat(speller_states([(1, 4)]), MATRIX + named))
+    Importer(station, lambda: user_id, "test").import_path(tmp_path / "forename.dat")
 
     assert len(export(station, tmp_path / "hidden", kind, user_id).runs) == 2
     hidden = everything_in(tmp_path / "hidden")
     assert [
         word
-        for word in ("anna", "quill", "quentin", "2009-03-05", user_id, session_id)
+        for word in ("forename", "surname", "relative", "2009-03-05", user_id, session_id)
         if word.encode() in hidden
     ] == []
     export(station, tmp_path / "named", kind, user_id, pseudonymise=False)
     shown = everything_in(tmp_path / "named")
-    assert (b"quill" in shown, b"2009-03-05" in shown, b"quentin" in shown) == (True, True, False)
+    assert (b"surname" in shown, b"2009-03-05" in shown, b"relative" in shown) == (True, True, False)
 
 
 def test_moved_dates_keep_their_intervals_from_export_to_export(station, tmp_path):

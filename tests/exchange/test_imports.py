@@ -17,7 +17,7 @@ from tests.serving import run_command
 TABLES = (SessionRow, RunRow, EegBlockRow, FlashRow, SelectionRow)
 
 
-def importer(database, name="Anna"):
+def importer(database, name="Test user"):
     user_id = add_user(database, name)
     return Importer(database, lambda: user_id, "test")
 
@@ -67,18 +67,18 @@ def test_the_commands_import_and_export(tmp_path):
         real_data("formats", "bci2000", "P3SpellerS001R01.dat"),
         real_data("formats", "xdf", "minimal.xdf"),
     )
-    imported = run_command("import", "--user", "Zoë", flashless, speller, *data)
+    imported = run_command("import", "--user", "Tëst", flashless, speller, *data)
     assert (imported.returncode, imported.stderr) == (
         2,
         "flashspell: minimal.xdf holds no flashes, so there is nothing to import\n",
     )
     assert "120 flashes and 5 selections added" in imported.stdout
-    exported = run_command("export", "--user", "zoë", "--format", "bids", tmp_path / "bids", "--json", *data)
+    exported = run_command("export", "--user", "tëst", "--format", "bids", tmp_path / "bids", "--json", *data)
     assert json.loads(exported.stdout)["runs"] == 1
     assert_same_run(read_recording(tmp_path / "bids"), read_recording(speller))
     assert (
         "research   refused"
-        in run_command("consent", "--user", "Zoë", "--withdraw", "research", *data).stdout
+        in run_command("consent", "--user", "Tëst", "--withdraw", "research", *data).stdout
     )
     assert (
         "no consent to research"

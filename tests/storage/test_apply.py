@@ -59,7 +59,7 @@ def test_lost_blocks_late_flashes_and_an_unfinished_attempt_keep_their_places(da
 
 
 def test_any_text_and_any_time_zone_can_be_stored(database):
-    run = SampleRun(add_user(database, "Zoë 李"), text="👩‍👩‍👧 '); DROP TABLE users; --\0")
+    run = SampleRun(add_user(database, "Tëst 李"), text="👩‍👩‍👧 '); DROP TABLE users; --\0")
     run.at = datetime(2026, 3, 1, 0, 30, tzinfo=timezone(timedelta(hours=5)))
     run.store(database)
 
@@ -105,14 +105,14 @@ def test_a_model_saved_after_the_clock_was_set_back_becomes_active(database, run
 
 def test_a_user_is_found_however_the_name_is_written_and_namesakes_are_refused(database):
     with database.session() as db:
-        user = users.create_user(db, "  Zoe\u0308   Straße ")
-        assert user.name == "Zoë Straße"
-        for wanted in ("ZOË STRASSE", user.id, user.pseudonym.lower()):
+        user = users.create_user(db, "  Te\u0308st   Straße ")
+        assert user.name == "Tëst Straße"
+        for wanted in ("TËST STRASSE", user.id, user.pseudonym.lower()):
             assert users.find_user(db, wanted) is user
-        assert users.find_user(db, "Zoe") is None
-        users.create_user(db, "zoë straße")
+        assert users.find_user(db, "Test") is None
+        users.create_user(db, "tëst straße")
         with pytest.raises(Refusal, match=user.pseudonym):
-            users.find_user(db, "Zoë Straße")
+            users.find_user(db, "Tëst Straße")
 
 
 def test_a_users_own_layout_comes_before_the_built_in_one(database, run):
