@@ -4,28 +4,75 @@
 """
 
 import inspect
+import pkgutil
 from dataclasses import fields
 from pathlib import Path
 
 import typer
+from pydantic import TypeAdapter
 
 import flashspell
 from flashspell.cli.main import app
 from flashspell.eeg.recording import Flash, Recording, Selection
+from flashspell.live.protocol import CLIENT_MESSAGE, ServerMessage
 from flashspell.web.app import create_routes
 
 RECORD = Path(__file__).with_name("public_interface.txt")
+DOCUMENTED = (
+    "errors.Refusal",
+    "eeg.synthetic.SyntheticEeg",
+    "analysis.scored.scored_selections",
+    "analysis.accuracy.accuracy_curve",
+    "analysis.error_map.error_map",
+    "analysis.key_scores.key_scores",
+    "analysis.waveforms.waveforms",
+    "analysis.findings.analyse",
+    "speller.calibration.calibrate",
+    "speller.adaptation.refresh_model",
+)
+
+
+def signature_of(name, function):
+    for place, parameter in enumerate(inspect.signature(function).parameters.values()):
+        position = "by name" if parameter.kind is parameter.KEYWORD_ONLY else f"at {place}"
+        default = "" if parameter.default is parameter.empty else f" = {parameter.default!r}"
+        yield f"python {name}({parameter.name}{default}) {position}"
 
 
 def python_names():
     for name in flashspell.__all__:
-        for place, parameter in enumerate(inspect.signature(getattr(flashspell, name)).parameters.values()):
-            position = "by name" if parameter.kind is parameter.KEYWORD_ONLY else f"at {place}"
-            default = "" if parameter.default is parameter.empty else f" = {parameter.default!r}"
-            yield f"python {name}({parameter.name}{default}) {position}"
+        yield from signature_of(name, getattr(flashspell, name))
     rates = flashspell.communication_rates(keys=36, accuracy=0.9, flashing_s=10, pause_s=3.5, selections=5)
     for kind in (Recording, Flash, Selection, type(rates)):
         yield from (f"python {kind.__name__}.{field.name}" for field in fields(kind))
+
+
+def documented_names():
+    """Beyond the package's own four, what the manual tells programs to call."""
+    for path in DOCUMENTED:
+        found = pkgutil.resolve_name(f"flashspell.{path}")
+        yield f"python {path}"
+        if inspect.isfunction(found):
+            yield from signature_of(path, found)
+    made = {
+        "classifier": (
+            flashspell.make_classifier("swlda"),
+            ("fit", "decision_function", "to_dict", "from_dict"),
+        ),
+        "paradigm": (flashspell.make_paradigm("row-column", 6, 6), ("next_sequence",)),
+    }
+    for kind, (example, methods) in made.items():
+        for method in methods:
+            yield f"python {kind}.{method}"
+            yield from signature_of(f"{kind}.{method}", getattr(example, method))
+
+
+def socket_messages():
+    for side, messages in (("client", CLIENT_MESSAGE), ("server", TypeAdapter(ServerMessage))):
+        for schema in messages.json_schema()["$defs"].values():
+            if kind := schema.get("properties", {}).get("type"):
+                for name in kind.get("enum") or [kind["const"]]:
+                    yield from (f"socket {side} {name} {field}" for field in schema["properties"])
 
 
 def commands():
@@ -45,7 +92,7 @@ def routes():
 
 
 def present():
-    return {*python_names(), *commands(), *routes()}
+    return {*python_names(), *documented_names(), *socket_messages(), *commands(), *routes()}
 
 
 def recorded():

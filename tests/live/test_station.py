@@ -1,14 +1,18 @@
+import json
+
 import numpy as np
 import pylsl
 import pytest
+from typer.testing import CliRunner
 
+from flashspell.cli.main import app
 from flashspell.decoding.settings import DecodingSettings
-from flashspell.live import spelling
+from flashspell.live.activities import spelling
 from flashspell.speller.presets import preset
 from flashspell.speller.settings import Pace
 from flashspell.storage.models import list_models
 from flashspell.storage.runs import load_recording
-from flashspell.storage.tables import MessageRow
+from flashspell.storage.tables import MessageRow, SelectionRow
 from tests.calibrated import give_model
 from tests.live.conftest import BRISK
 from tests.live.virtual import STRENGTH, VirtualRig, live_and_again
@@ -127,6 +131,25 @@ def test_a_stored_run_decodes_again_to_its_live_selections(make_rig, paradigm):
     assert any(cell is not None for cell in live)
     assert again == live
     assert run.timing["dropped_flashes"] > 0
+
+
+def test_the_command_decodes_runs_again_and_finds_a_selection_that_was_changed(make_rig):
+    rig = make_rig()
+    rig.complete("copy", "ok")
+    (run,) = rig.runs()
+    arguments = ["redecode", "--user", "test user", "--json", "--data-dir", str(rig.database.data_dir)]
+    same = CliRunner().invoke(app, arguments)
+    assert (same.exit_code, json.loads(same.stdout)["selections"]) == (0, 2)
+
+    with rig.database.session() as db:
+        db.get(SelectionRow, (run.id, 1)).selected += 1
+    changed = CliRunner().invoke(app, arguments)
+    assert json.loads(changed.stdout)["runs"][0]["differing"] == [1]
+    assert "1 of 2 selections differ" in str(changed.exception)
+
+    with rig.database.session() as db:
+        db.merge(run).eeg_removed_at = run.ended_at
+    assert "raw EEG was removed" in str(CliRunner().invoke(app, arguments).exception)
 
 
 def test_long_spelling_is_stored_as_several_runs_and_undo_reaches_across_them(make_rig, monkeypatch):

@@ -10,18 +10,15 @@ import numpy as np
 
 from flashspell.acquisition.inlet import Chunk
 from flashspell.acquisition.streams import StreamDescription
-from flashspell.decoding.model import Model
 from flashspell.eeg.channels import STANDARD_EIGHT
 from flashspell.eeg.synthetic import SyntheticEeg
+from flashspell.exchange import redecoding
 from flashspell.live import protocol
-from flashspell.live.feed import Feed
+from flashspell.live.amplifier.feed import Feed
 from flashspell.live.screens import Screen
 from flashspell.live.station import Station
 from flashspell.live.store import Store
-from flashspell.speller.redecoding import decode_again
-from flashspell.speller.settings import UserSettings
-from flashspell.storage.runs import list_runs, list_sessions, load_recording
-from flashspell.storage.tables import ModelRow
+from flashspell.storage.runs import list_runs, list_sessions
 
 STRENGTH = 2.5
 STEP_S = 0.125
@@ -205,9 +202,5 @@ def stored_runs(database, user_id):
 
 
 def live_and_again(database, run):
-    """A stored run's selections as they were made, and as its EEG gives them now."""
     with database.session() as db:
-        recording = load_recording(db, run.id)
-        model = Model.from_dict(db.get(ModelRow, run.model_id).model)
-    again = decode_again(recording, UserSettings.model_validate(run.settings), model, run.mode)
-    return [selection.selected for selection in recording.selections], again
+        return redecoding.live_and_again(db, run)

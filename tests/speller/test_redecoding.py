@@ -57,17 +57,15 @@ def test_a_stored_run_gives_the_selections_that_it_gave_live(name):
     run = StoredRun(name).spell("W", None, "Menu", "Pause", None, "Wake up", "A")
     live = [selection.selected for selection in run.selections]
     blind = replace(run.recording, selections=tuple(replace(one, selected=None) for one in run.selections))
-    assert decode_again(blind, run.driver.settings, run.model, "free") == live
+    assert decode_again(blind, run.driver.settings, run.model) == live
     assert None in live
 
 
-def test_a_replay_is_decided_by_all_its_flashes_and_void_selections_by_none():
-    recording = synthetic_recording(3, sequences=8, seed=3, strength=2)
-    first, second, third = recording.selections
-    recording = replace(recording, selections=(first, replace(second, void=True), third))
-    arguments = recording, Driver().settings, fitted_model()
-    assert decode_again(*arguments, "copy", scripted=True) == [first.target, None, third.target]
-    assert decode_again(*arguments, "calibration") == [None] * 3
+def test_a_void_selection_gives_no_key_whatever_its_flashes_say():
+    run = StoredRun().spell("W", "A")
+    first, second = run.selections
+    recording = replace(run.recording, selections=(replace(first, void=True), second))
+    assert decode_again(recording, run.driver.settings, run.model) == [None, second.selected]
 
 
 def test_only_uncorrected_writing_is_trusted_and_not_the_last_of_a_run():

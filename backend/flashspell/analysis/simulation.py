@@ -7,6 +7,7 @@ from random import Random
 
 from flashspell.analysis.simulation_user import Responses, Typist
 from flashspell.decoding.model import Model
+from flashspell.decoding.training import Progress
 from flashspell.keyboard.layout import Layout
 from flashspell.keyboard.message import Message
 from flashspell.language.model import LanguageModel
@@ -22,7 +23,6 @@ from flashspell.speller.events import (
 from flashspell.speller.machine import Speller
 from flashspell.speller.settings import UserSettings
 
-Progress = Callable[[float], None]
 TYPING_MINUTES = 300
 IDLE_MINUTES = 60
 _ATTEMPTS_PER_CHARACTER = 10  # After so many, the user gives a phrase up and keeps what is right of it.

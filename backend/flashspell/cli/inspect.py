@@ -1,12 +1,11 @@
 """`flashspell inspect`: what a recording holds."""
 
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from flashspell.cli.options import AsJson, print_json
+from flashspell.cli.options import AsJson, print_json, warn
 
 if TYPE_CHECKING:
     from flashspell.eeg.recording import Recording
@@ -20,8 +19,7 @@ def inspect(
     from flashspell.formats.reading import read_recording
 
     recording = read_recording(file)
-    for warning in recording.warnings:
-        print(f"flashspell: warning: {warning}", file=sys.stderr)
+    warn(recording.warnings)
     facts = _facts(recording)
     if as_json:
         print_json(facts | {"warnings": recording.warnings})

@@ -9,16 +9,20 @@ from pydantic import ValidationError
 
 from flashspell import __version__
 from flashspell.cli.accounts import reset_password
+from flashspell.cli.compare import compare
+from flashspell.cli.consent import consent
 from flashspell.cli.demo_data import demo_data
 from flashspell.cli.doctor import doctor
 from flashspell.cli.evaluate import evaluate
-from flashspell.cli.exchange import consent, export, import_files
+from flashspell.cli.exporting import export
+from flashspell.cli.importing import import_files
 from flashspell.cli.inspect import inspect
 from flashspell.cli.maintenance import backup, erase, restore, retention
+from flashspell.cli.redecode import redecode
 from flashspell.cli.replay import replay
+from flashspell.cli.report import report
 from flashspell.cli.serve import serve
 from flashspell.cli.simulate import simulate
-from flashspell.cli.studies import compare, report
 from flashspell.cli.uploads import link, unlink, upload
 from flashspell.errors import Refusal, describe_invalid
 
@@ -31,6 +35,7 @@ app.command()(replay)
 app.command()(evaluate)
 app.command()(compare)
 app.command()(report)
+app.command()(redecode)
 app.command("import")(import_files)
 app.command()(export)
 app.command()(consent)

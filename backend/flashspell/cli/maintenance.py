@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from flashspell.cli.options import DataDir, progress_bar
+from flashspell.cli.options import DataDir, UserName, progress_bar
 from flashspell.errors import Refusal
 
 
@@ -43,7 +43,7 @@ def restore(
 
 
 def erase(
-    user: Annotated[str, typer.Option("--user", help="The user's name, pseudonym or id.")],
+    user: UserName,
     yes: Annotated[bool, typer.Option("--yes", help="Do not ask.")] = False,
     data_dir: DataDir = None,
 ) -> None:

@@ -1,7 +1,8 @@
 """Options and output that several commands share."""
 
 import json
-from collections.abc import Callable, Iterator, Mapping
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
@@ -14,12 +15,18 @@ DataDir = Annotated[
 Port = Annotated[int, typer.Option("--port", min=0, max=65535, help="0 takes any free port.")]
 NoBrowser = Annotated[bool, typer.Option("--no-browser", help="Do not open the app.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+UserName = Annotated[str, typer.Option("--user", help="A user's name, pseudonym or id.")]
 TrainFiles = Annotated[list[Path], typer.Option("--train", help="A recording to calibrate on; repeatable.")]
 TestFiles = Annotated[list[Path], typer.Option("--test", help="A recording to decode; repeatable.")]
 
 
 def print_json(result: Mapping[str, object]) -> None:
     print(json.dumps(result, allow_nan=False))
+
+
+def warn(warnings: Iterable[str], about: str = "") -> None:
+    for warning in warnings:
+        print("flashspell: warning:", f"{about}: {warning}" if about else warning, file=sys.stderr)
 
 
 @contextmanager

@@ -60,13 +60,13 @@ def replay(
 
 
 def _settings_like(recording: "Recording", classifier: ClassifierName) -> "UserSettings":
+    from flashspell.speller.adjusting import nearest_pace
     from flashspell.speller.presets import preset
-    from flashspell.speller.settings import Pace
 
     onsets_ms = [1000 * flash.sample / recording.rate_hz for flash in recording.flashes]
     soa_ms = median([later - earlier for earlier, later in pairwise(onsets_ms)] or [125])
-    flash_ms = min(max(1000 * recording.flash_s if recording.flash_s else soa_ms / 2, 15), 1000)
-    pace = Pace(flash_ms=flash_ms, gap_ms=min(max(soa_ms - flash_ms, 15), 2000))
+    flash_ms = 1000 * recording.flash_s if recording.flash_s else soa_ms / 2
+    pace = nearest_pace(flash_ms=flash_ms, gap_ms=soa_ms - flash_ms)
     return preset("classic").model_copy(
         update={"pace": pace, "decoding": DecodingSettings(classifier=classifier)}
     )

@@ -6,7 +6,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, model_validator
 
-from flashspell.storage.records import RunMode, RunTiming
+from flashspell.speller.events import Mode
+from flashspell.storage.records import RunTiming
 
 SUMMARY_VERSION = 1
 
@@ -71,7 +72,7 @@ class ModelUsed(Shape):
 class RunFigures(Shape):
     """The small part of a summary, which histories read. `setup` is a digest of the run's settings."""
 
-    mode: RunMode
+    mode: Mode
     duration_s: Seconds
     spelling: Spelling | None = None
     offline: Tally | None = None

@@ -14,7 +14,8 @@ from flashspell.clinic.periods import Period
 from flashspell.clinic.queries import COUNTED_SOURCES, summarised_runs
 from flashspell.clinic.setups import Setup, setup_of
 from flashspell.errors import NotFound
-from flashspell.storage.records import RunMode, RunTiming
+from flashspell.speller.events import Mode
+from flashspell.storage.records import RunTiming
 from flashspell.storage.runs import get_run
 from flashspell.storage.tables import RunRow, RunSummaryRow, SelectionRow, SessionRow
 
@@ -29,7 +30,7 @@ class SessionOverview(Shape):
     source: str
     counted: bool
     amplifier: str
-    modes: list[RunMode]
+    modes: list[Mode]
     timing: str | None
     measures: Measures
 
@@ -46,7 +47,7 @@ class SessionPart(Shape):
     """
 
     run_ids: list[str]
-    mode: RunMode
+    mode: Mode
     started_at: datetime
     outcome: str | None
     settings: Setup | None

@@ -12,6 +12,8 @@ from flashspell.formats.stimuli import line_cells
 from flashspell.formats.writing import multiplexed
 from flashspell.keyboard.editing import entered_text
 from flashspell.keyboard.layout import Action, Layout
+from flashspell.speller.adjusting import nearest_pace
+from flashspell.speller.events import Mode, Outcome
 from flashspell.speller.presets import preset
 from flashspell.speller.settings import Pace, ParadigmName, UserSettings
 from flashspell.storage.records import (
@@ -19,7 +21,6 @@ from flashspell.storage.records import (
     FlashesShown,
     Record,
     RunEnded,
-    RunMode,
     RunQuality,
     RunStarted,
     RunTiming,
@@ -105,13 +106,7 @@ class ImportedRun:
                 at=self._started_at + timedelta(seconds=end_s),
                 run_id=self._run_id,
                 index=index,
-                outcome="void"
-                if selection.void
-                else "selected"
-                if key
-                else "nothing"
-                if had_feedback
-                else "recorded",
+                outcome=_outcome(selection, had_feedback),
                 menu=selection.menu,
                 target=selection.target,
                 selected=selection.selected,
@@ -132,22 +127,26 @@ class ImportedRun:
         sequences = median(
             1 + recording.flashes[numbers[-1]].sequence for numbers in self._numbers.values() if numbers
         )
-        pace = Pace(
-            flash_ms=_within(flash_ms, 15, 1000),
-            gap_ms=_within(1000 * self._soa_s - flash_ms, 15, 2000),
-            pause_s=_within(round(self._pause_s, 1), 0.5, 60),
-            sequences=_within(round(sequences), 1, 50),
+        pace = nearest_pace(
+            flash_ms=flash_ms,
+            gap_ms=1000 * self._soa_s - flash_ms,
+            pause_s=round(self._pause_s, 1),
+            sequences=round(sequences),
         )
         paradigm = _paradigm(recording.flashes, recording.selections, self._layout)
         found = {"preset": "imported", "layout": self._layout.name, "paradigm": paradigm, "pace": pace}
         return preset("classic").model_copy(update=found)
 
 
-def _within(value: float, least: float, most: float) -> float:
-    return min(max(value, least), most)
+def _outcome(selection: Selection, had_feedback: bool) -> Outcome:
+    if selection.void:
+        return "void"
+    if selection.selected is not None:
+        return "selected"
+    return "nothing" if had_feedback else "recorded"
 
 
-def _mode(selections: Sequence[Selection]) -> RunMode:
+def _mode(selections: Sequence[Selection]) -> Mode:
     """A run without targets may be something that a person said, so it is kept private."""
     if all(selection.target is None for selection in selections):
         return "free"

@@ -7,7 +7,7 @@ from functools import cache
 from flashspell.eeg.recording import Selection
 from flashspell.exchange.stored_runs import derived_id
 from flashspell.formats.description import RunDescription
-from flashspell.keyboard.catalogue import builtin_layouts, layout_for
+from flashspell.keyboard.catalogue import builtin_layouts, layout_for, layout_languages
 from flashspell.keyboard.layout import Action, Key, Layout
 from flashspell.speller.presets import PRESETS
 from flashspell.speller.settings import Voice
@@ -16,7 +16,6 @@ from flashspell.storage.users import has_consent
 
 MAX_DATE_SHIFT_DAYS = 365
 
-_LANGUAGES = ("en", "de", "es", "fr")
 _LETTERS_OF_A_NAME = 3
 _MAY_BE_PERSONAL = (Action.TEXT, Action.PHRASE, Action.WORD, Action.GOTO, Action.BACK, Action.NOTHING)
 
@@ -78,7 +77,7 @@ def _neutral_name(name: str) -> str:
 
 @cache
 def _public_words() -> frozenset[str]:
-    layouts = {layout_for(name, language) for name in builtin_layouts() for language in _LANGUAGES}
+    layouts = {layout_for(name, language) for name in builtin_layouts() for language in layout_languages()}
     menus = [menu for layout in layouts for menu in layout.menus]
     words = {word for menu in menus for key in menu.keys for word in (key.label, key.text)}
     return frozenset({*words, *(menu.title for menu in menus), *(layout.title for layout in layouts)})

@@ -15,7 +15,7 @@ from flashspell.exchange.upload_messages import Upload, UploadedRecord, Uploaded
 from flashspell.formats.limits import MAX_FLASHES, MAX_VALUES, check_signal
 from flashspell.keyboard.layout import MAX_SIDE, Layout
 from flashspell.storage.apply import apply_records, count_samples
-from flashspell.storage.audit import log_action
+from flashspell.storage.audit import log_action, log_consent
 from flashspell.storage.erasure import erased_user_ids
 from flashspell.storage.records import (
     EegBlock,
@@ -75,9 +75,7 @@ def _merge_consents(db: Session, user: UserRow, sent: UploadedUser, station: str
     for kind, consent in sent.consents.items():
         if kind not in user.consents or Consent.model_validate(user.consents[kind]).at < consent.at:
             user.consents = {**user.consents, kind: consent.model_dump(mode="json")}
-            log_action(
-                db, station, "consent_given" if consent.given else "consent_withdrawn", user.id, consent=kind
-            )
+            log_consent(db, station, user.id, kind, consent.given)
 
 
 def _with_clinic_ids(record: UploadedRecord, station_user_id: str, user_id: str) -> UploadedRecord:

@@ -7,19 +7,19 @@ from functools import partial
 from flashspell.decoding.montage import choose_channels
 from flashspell.eeg.channels import is_named
 from flashspell.errors import Refusal
-from flashspell.live.amplifiers import Amplifiers
-from flashspell.live.feed import Feed
-from flashspell.live.learning import Learning
-from flashspell.live.plan import Plan, make_plan
+from flashspell.live.activities.plan import Plan, make_plan
+from flashspell.live.activities.spelling import Spelling
+from flashspell.live.activities.timing_check import TimingCheckRun
+from flashspell.live.amplifier.amplifiers import Amplifiers
+from flashspell.live.amplifier.feed import Feed
+from flashspell.live.models.learning import Learning
 from flashspell.live.profile import Profile, UserModel, load_profile
 from flashspell.live.protocol import Activity, Hold, Start, TimingResult
-from flashspell.live.recorder import RunOutcome
-from flashspell.live.spelling import Spelling
 from flashspell.live.stage import KnownTiming, RunningActivity, Stage
 from flashspell.live.store import StorageDown
-from flashspell.live.timing_check import TimingCheckRun
 from flashspell.live.timing_memory import TimingMemory
 from flashspell.live.worker import Worker
+from flashspell.storage.records import RunOutcome
 
 SPELL = Start(type="start", activity="free")
 RETRY_S = 2.0

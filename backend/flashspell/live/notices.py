@@ -1,8 +1,8 @@
 """What the caregiver should know of, short of a reason to stop."""
 
 from flashspell.eeg.channels import is_named
+from flashspell.live.amplifier.feed import Feed
 from flashspell.live.conductor import Conductor
-from flashspell.live.feed import Feed
 from flashspell.live.protocol import Notice, NoticeCode
 
 NOTABLE_LOSS = 0.02

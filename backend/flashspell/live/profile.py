@@ -15,14 +15,12 @@ from flashspell.speller.settings import UserSettings
 from flashspell.storage.columns import Json
 from flashspell.storage.layouts import resolve_layout
 from flashspell.storage.models import active_model
-from flashspell.storage.records import now
+from flashspell.storage.records import Basis, now
 from flashspell.storage.tables import ModelRow
 from flashspell.storage.users import get_user, load_settings
 
 DRAFT, VOCABULARY, AMPLIFIER = "draft", "vocabulary", "amplifier"
 RESUMES_WITHIN = timedelta(minutes=30)
-
-Basis = Literal["light", "software"]
 
 
 @dataclass(frozen=True)

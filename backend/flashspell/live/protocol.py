@@ -12,6 +12,7 @@ from flashspell.speller.settings import Display, Voice
 MAX_MESSAGE_BYTES = 64 * 1024
 
 Activity = Literal["calibration", "check", "copy", "free", "timing"]
+TimingLabel = Literal["photodiode", "corrected", "unverified"]
 Name = Annotated[str, Field(max_length=200)]
 BrowserTime = Annotated[float, Field(ge=-1e14, le=1e14)]
 
@@ -278,7 +279,7 @@ class State(Outgoing):
     amplifier: Amplifier | None
     source: Literal["live", "simulated", "replay"]
     has_model: bool
-    timing: Literal["photodiode", "corrected", "unverified"]
+    timing: TimingLabel
     board: Menu
     target: int | None
     pointed: int | None

@@ -12,8 +12,8 @@ from flashspell.decoding.model import Model
 from flashspell.eeg.recording import Flash, Recording
 from flashspell.errors import Refusal
 from flashspell.keyboard.layout import Layout
-from flashspell.live.feed import Feed
-from flashspell.live.plan import Plan
+from flashspell.live.activities.plan import Plan
+from flashspell.live.amplifier.feed import Feed
 from flashspell.live.profile import UserModel
 from flashspell.live.protocol import AmplifierSetup
 from flashspell.speller.events import Group, Task

@@ -1,16 +1,16 @@
 """A conductor whose one activity is a replay."""
 
 from flashspell.acquisition.player import Player
-from flashspell.live.amplifiers import Amplifiers
+from flashspell.live.activities.spelling import Spelling
+from flashspell.live.amplifier.amplifiers import Amplifiers
+from flashspell.live.amplifier.feed import Feed
 from flashspell.live.conductor import Conductor
-from flashspell.live.feed import Feed
 from flashspell.live.profile import Profile, UserModel
 from flashspell.live.protocol import Hold, Start
-from flashspell.live.recorder import RunOutcome
 from flashspell.live.replay import Replay
-from flashspell.live.spelling import Spelling
 from flashspell.live.stage import Stage
 from flashspell.live.worker import Worker
+from flashspell.storage.records import RunOutcome
 
 
 class ReplayConductor(Conductor):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import Protocol
 
 from flashspell.acquisition.inlet import Chunk
 from flashspell.acquisition.markers import MarkerOutlet
@@ -16,14 +16,13 @@ from flashspell.live.protocol import (
     LastSelection,
     NoticeCode,
     ReportFlashes,
+    TimingLabel,
     TimingResult,
 )
-from flashspell.live.recorder import RunOutcome
 from flashspell.live.screens import Screen, Screens
 from flashspell.live.sessions import Sessions
 from flashspell.live.store import Store
-
-TimingLabel = Literal["photodiode", "corrected", "unverified"]
+from flashspell.storage.records import RunOutcome
 
 
 @dataclass

@@ -10,17 +10,18 @@ from flashspell.acquisition.streams import lsl_now
 from flashspell.errors import Refusal
 from flashspell.language.vocabulary import Vocabulary
 from flashspell.live import protocol
-from flashspell.live.amplifiers import Amplifiers
+from flashspell.live.amplifier.amplifiers import Amplifiers
+from flashspell.live.amplifier.feed import Feed
 from flashspell.live.conductor import Conductor
-from flashspell.live.feed import Feed
 from flashspell.live.notebook import Notebook
 from flashspell.live.notices import gather_notices
 from flashspell.live.profile import AMPLIFIER, DRAFT, VOCABULARY, Draft, load_profile
+from flashspell.live.protocol import TimingLabel
 from flashspell.live.replay import Replay
 from flashspell.live.replay_conductor import ReplayConductor
 from flashspell.live.screens import Screen, Screens
 from flashspell.live.sessions import Sessions
-from flashspell.live.stage import Stage, TimingLabel, View
+from flashspell.live.stage import Stage, View
 from flashspell.live.store import Store
 from flashspell.live.worker import Worker
 

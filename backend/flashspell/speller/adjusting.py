@@ -1,5 +1,6 @@
 """Single settings by path, such as `pace.flash_ms`: what each may be, and changing some of them."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any, Literal, get_args, get_origin
 
@@ -9,7 +10,7 @@ from pydantic.fields import FieldInfo
 from flashspell.decoding.settings import SettingsGroup
 from flashspell.errors import Refusal, describe_invalid
 from flashspell.speller.presets import preset
-from flashspell.speller.settings import UserSettings
+from flashspell.speller.settings import Pace, UserSettings
 
 Kind = Literal["switch", "whole", "number", "text", "choice", "names"]
 _KINDS: dict[object, Kind] = {bool: "switch", int: "whole", float: "number", str: "text"}
@@ -46,6 +47,14 @@ def with_changes(settings: UserSettings, changes: Mapping[str, Any]) -> UserSett
 def with_preset(settings: UserSettings, name: str) -> UserSettings:
     """The person's language, display, voice and privacy stay."""
     return preset(name).model_copy(update={part: getattr(settings, part) for part in _PERSONAL})
+
+
+def nearest_pace(**values: float) -> Pace:
+    """For a recording of another program, whose timing may lie outside what can be set."""
+    ranges = {name: _range_of(Pace.model_fields[name]) for name in values}
+    return Pace.model_validate(
+        {name: min(max(values[name], one.least or 0), one.most or math.inf) for name, one in ranges.items()}
+    )
 
 
 def _merged(old: Any, new: Any) -> Any:

@@ -8,6 +8,7 @@ from flashspell.keyboard.message import Message
 
 Mode = Literal["calibration", "check", "copy", "free"]
 Rest = Literal["awake", "paused", "asleep"]
+Outcome = Literal["selected", "nothing", "void", "recorded"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,7 +68,7 @@ class SelectionEnded:
     """
 
     index: int
-    outcome: Literal["selected", "nothing", "void", "recorded"]
+    outcome: Outcome
     cell: int | None
     key: Key | None
     confidence: float | None

@@ -2,7 +2,6 @@
 
 import math
 from itertools import count
-from typing import Literal
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from flashspell.speller.composer import Choice
 from flashspell.speller.events import (
     Finished,
     FlashesPlanned,
+    Outcome,
     Output,
     Rest,
     SelectionEnded,
@@ -149,7 +149,7 @@ class Speller:
         cell, counted = attempt.choice, tuple(attempt.counted)
         if cell is None:
             self._activity.select_nothing(scene.pause_s + attempt.settled * self._soa_s)
-            outcome: Literal["recorded", "nothing"] = "recorded" if counted and not self._model else "nothing"
+            outcome: Outcome = "recorded" if counted and not self._model else "nothing"
             ended = SelectionEnded(self._index, outcome, None, None, None, counted, self.message)
             return [ended, *self._next()]
         key, posterior = scene.board.keys[cell], attempt.evidence.posterior

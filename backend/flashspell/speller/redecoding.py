@@ -8,27 +8,17 @@ from flashspell.decoding.model import Model
 from flashspell.eeg.recording import Flash, Recording
 from flashspell.errors import Refusal
 from flashspell.speller.attempt import Attempt
-from flashspell.speller.events import Group, Mode
 from flashspell.speller.machine import log_ratio
 from flashspell.speller.planner import Planner
 from flashspell.speller.settings import UserSettings
 
 
-def decode_again(
-    recording: Recording, settings: UserSettings, model: Model, mode: Mode, *, scripted: bool = False
-) -> list[int | None]:
-    """A cell for each selection; None where it was void, or nothing was selected.
-
-    `scripted` is for a replay, whose flashes were given and all waited for.
-    """
-    if mode == "calibration":
-        return [None] * len(recording.selections)
-    return [attempt.choice for attempt in weigh_again(recording, settings, model, scripted=scripted)]
+def decode_again(recording: Recording, settings: UserSettings, model: Model) -> list[int | None]:
+    """A cell for each selection; None where it was void, or nothing was selected."""
+    return [attempt.choice for attempt in weigh_again(recording, settings, model)]
 
 
-def weigh_again(
-    recording: Recording, settings: UserSettings, model: Model, *, scripted: bool = False
-) -> Iterator[Attempt]:
+def weigh_again(recording: Recording, settings: UserSettings, model: Model) -> Iterator[Attempt]:
     """Each selection as it stood after its last counted flash."""
     if recording.layout is None:
         raise Refusal("the run cannot be decoded again, because it has no layout")
@@ -40,10 +30,7 @@ def weigh_again(
             counted[flash.selection].append((flash, score))
     for index, selection in enumerate(recording.selections):
         board, scored = recording.layout.menus[selection.menu], [] if selection.void else counted[index]
-        if scripted:
-            attempt = planner.scripted(board, tuple(Group(flash.cells) for flash, _ in scored))
-        else:
-            attempt = planner.attempt(board, selection.prior, resting=selection.resting)
+        attempt = planner.attempt(board, selection.prior, resting=selection.resting)
         for number, (flash, score) in enumerate(scored):
             attempt.weigh(number, flash.cells, score, log_ratio(model, score))
         yield attempt

@@ -15,6 +15,10 @@ def log_action(
     db.add(AuditRow(actor=actor, action=action, user_id=user_id, address=address, detail=detail))
 
 
+def log_consent(db: Session, actor: str, user_id: str, kind: str, given: bool, address: str = "") -> None:
+    log_action(db, actor, "consent_given" if given else "consent_withdrawn", user_id, address, consent=kind)
+
+
 def read_log(
     db: Session, limit: int, before: int | None = None, user_id: str | None = None
 ) -> list[AuditRow]:

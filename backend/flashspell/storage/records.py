@@ -9,10 +9,13 @@ from pydantic import BaseModel, ConfigDict, Field
 from flashspell.eeg.recording import Flash
 from flashspell.keyboard.layout import Key, Layout
 from flashspell.keyboard.message import Message
+from flashspell.speller.events import Mode, Outcome, Rest
 from flashspell.speller.settings import UserSettings
 
-RunMode = Literal["calibration", "check", "copy", "free"]
 Source = Literal["live", "simulated", "replay", "imported", "synthetic"]
+RunOutcome = Literal["finished", "stopped", "interrupted"]
+Basis = Literal["light", "software"]
+ModelReason = Literal["calibration", "check", "adaptation"]
 
 
 def new_id() -> str:
@@ -42,7 +45,7 @@ class RunStarted(_Record):
     kind: Literal["run_started"] = "run_started"
     run_id: str
     session_id: str
-    mode: RunMode
+    mode: Mode
     settings: UserSettings
     layout: Layout
     rate_hz: float
@@ -81,14 +84,14 @@ class SelectionMade(_Record):
     kind: Literal["selection"] = "selection"
     run_id: str
     index: int
-    outcome: Literal["selected", "nothing", "void", "recorded"]
+    outcome: Outcome
     menu: int = 0
     target: int | None = None
     selected: int | None = None
     key: Key | None = None
     confidence: float | None = None
     prior: tuple[float, ...] | None = None
-    rest: Literal["awake", "paused", "asleep"] = "awake"
+    rest: Rest = "awake"
     counted: tuple[int, ...] = ()
     duration_s: float = 0  # From the end of the selection before, so with its pause.
     flashing_s: float = 0
@@ -100,7 +103,7 @@ class RunTiming(BaseModel):
     """`basis` says where epochs start: at the light, or at the software onset that an older model knows."""
 
     status: Literal["photodiode", "corrected", "unverified", "failed", "recorded"] = "unverified"
-    basis: Literal["light", "software"] = "software"
+    basis: Basis = "software"
     delay_ms: float | None = None
     jitter_ms: float | None = None
     frame_ms: float | None = None
@@ -119,7 +122,7 @@ class RunQuality(BaseModel):
 class RunEnded(_Record):
     kind: Literal["run_ended"] = "run_ended"
     run_id: str
-    outcome: Literal["finished", "stopped", "interrupted"]
+    outcome: RunOutcome
     timing: RunTiming = RunTiming()
     quality: RunQuality = RunQuality()
 
@@ -135,9 +138,9 @@ class ModelSaved(_Record):
     kind: Literal["model"] = "model"
     model_id: str
     user_id: str
-    reason: Literal["calibration", "check", "adaptation"]
+    reason: ModelReason
     simulated: bool
-    basis: Literal["light", "software"]
+    basis: Basis
     delay_ms: float | None
     run_ids: tuple[str, ...]
     model: dict[str, Any]

@@ -12,9 +12,9 @@ from sqlalchemy.orm import Session
 from flashspell.eeg.recording import Flash, Recording, Selection
 from flashspell.errors import NotFound, Refusal
 from flashspell.keyboard.layout import Layout
+from flashspell.speller.events import Mode
 from flashspell.speller.settings import UserSettings
 from flashspell.storage.apply import count_samples
-from flashspell.storage.records import RunMode
 from flashspell.storage.tables import EegBlockRow, FlashRow, RunRow, SelectionRow, SessionRow
 
 _BLOCKS_A_QUERY = 32
@@ -58,7 +58,7 @@ def list_runs(db: Session, session_id: str) -> list[RunRow]:
 
 
 def recent_runs(
-    db: Session, user_id: str, modes: tuple[RunMode, ...], sources: tuple[str, ...], limit: int
+    db: Session, user_id: str, modes: tuple[Mode, ...], sources: tuple[str, ...], limit: int
 ) -> list[RunRow]:
     """A user's ended runs that still have their EEG, newest first."""
     query = (

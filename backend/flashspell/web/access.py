@@ -12,6 +12,7 @@ from sqlalchemy.orm import Session
 from starlette.requests import HTTPConnection
 
 from flashspell.errors import NotFound, Refusal
+from flashspell.live.stations import Stations
 from flashspell.storage.accounts import Role
 from flashspell.storage.audit import log_action
 from flashspell.storage.database import Database
@@ -43,9 +44,15 @@ async def _gate(connection: HTTPConnection) -> Gate:
     return gate
 
 
+async def _stations(connection: HTTPConnection) -> Stations:
+    stations: Stations = connection.app.state.stations
+    return stations
+
+
 AppDatabase = Annotated[Database, Depends(_database)]
 AppConfig = Annotated[ServerConfig, Depends(_config)]
 AppGate = Annotated[Gate, Depends(_gate)]
+AppStations = Annotated[Stations, Depends(_stations)]
 
 
 def _transaction(database: AppDatabase) -> Iterator[Session]:
@@ -129,6 +136,9 @@ def user_for(*roles: Role) -> Any:
         return get_user(db, user_id)
 
     return Depends(assigned_user)
+
+
+InClinic = Annotated[UserRow, user_for("clinician")]
 
 
 def may_read_private(caller: Caller, user: UserRow) -> bool:

@@ -27,6 +27,7 @@ from flashspell.web.routes import (
     exchange,
     health,
     history,
+    home_stations,
     layouts,
     live,
     login,
@@ -37,7 +38,6 @@ from flashspell.web.routes import (
     phrases,
     picture,
     settings,
-    stations,
     users,
     writing,
 )
@@ -60,7 +60,7 @@ ROUTERS: list[APIRouter] = [
     phrases.router,
     writing.router,
     exchange.router,
-    stations.router,
+    home_stations.router,
     history.router,
     notes.router,
 ]

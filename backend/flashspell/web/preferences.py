@@ -15,10 +15,17 @@ from flashspell.speller.settings import UserSettings
 from flashspell.storage.layouts import find_layout
 from flashspell.storage.tables import UserRow
 from flashspell.storage.users import save_settings
-from flashspell.web.access import DATA_ROLES, CurrentAccount, Db, audit, may_read_private, user_for
+from flashspell.web.access import (
+    DATA_ROLES,
+    AppStations,
+    CurrentAccount,
+    Db,
+    audit,
+    may_read_private,
+    user_for,
+)
 from flashspell.web.gate import Caller
 from flashspell.web.problems import Forbidden
-from flashspell.web.routes.live import AppStations
 
 if TYPE_CHECKING:
     from flashspell.live.station import Station

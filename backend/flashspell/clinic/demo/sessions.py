@@ -12,6 +12,7 @@ from flashspell.clinic.demo.takes import DELAY_MS, FRAME_MS, LAYOUT, RATE_HZ, SE
 from flashspell.clinic.figures import ModelUsed, RunFigures, RunSummary, Spelling, Tally
 from flashspell.clinic.setups import digest_of, setup_of
 from flashspell.clinic.tallies import signal_of
+from flashspell.speller.events import Mode
 from flashspell.speller.settings import UserSettings
 from flashspell.storage.apply import apply_records
 from flashspell.storage.records import (
@@ -19,7 +20,6 @@ from flashspell.storage.records import (
     FlashesShown,
     Record,
     RunEnded,
-    RunMode,
     RunStarted,
     SelectionMade,
     SessionEnded,
@@ -70,7 +70,7 @@ class SyntheticSession:
             self._free_id: RunSummary(figures=free),
         }
 
-    def _figures(self, mode: RunMode, selections: int, correct: int, characters: int) -> RunFigures:
+    def _figures(self, mode: Mode, selections: int, correct: int, characters: int) -> RunFigures:
         return RunFigures(
             mode=mode,
             duration_s=selections * self._selection_s,
@@ -87,7 +87,7 @@ class SyntheticSession:
             model=self._model,
         )
 
-    def _start(self, run_id: str, mode: RunMode, at: datetime) -> RunStarted:
+    def _start(self, run_id: str, mode: Mode, at: datetime) -> RunStarted:
         return RunStarted(
             at=at,
             run_id=run_id,

@@ -13,13 +13,12 @@ from flashspell.clinic.queries import UserStanding
 from flashspell.clinic.sessions import SessionInDetail, SessionList, TypedText
 from flashspell.storage.records import now
 from flashspell.storage.tables import UserRow
-from flashspell.web.access import CurrentAccount, Db, audit, may_read_private, require, user_for
+from flashspell.web.access import CurrentAccount, Db, InClinic, audit, may_read_private, require, user_for
 from flashspell.web.gate import Caller
 from flashspell.web.problems import Forbidden
 
 router = APIRouter(prefix="/api", tags=["history"])
 
-InClinic = Annotated[UserRow, user_for("clinician")]
 Studied = Annotated[UserRow, user_for("clinician", "researcher")]
 TimeZone = Annotated[str, Query(max_length=64, description="Where the days begin, such as Europe/Berlin.")]
 SetupId = Annotated[str | None, Query(max_length=64, description="The id of one of the history's setups.")]

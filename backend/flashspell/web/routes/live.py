@@ -4,17 +4,15 @@ import asyncio
 import contextlib
 import time
 from functools import partial
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-from fastapi import APIRouter, Depends, WebSocket, WebSocketDisconnect, WebSocketException
+from fastapi import APIRouter, WebSocket, WebSocketDisconnect, WebSocketException
 from pydantic import ValidationError
 from starlette.concurrency import run_in_threadpool
-from starlette.requests import HTTPConnection
 
 from flashspell.errors import Refusal, describe_invalid
 from flashspell.live.protocol import CLIENT_MESSAGE, Calls, Outgoing, Refused
-from flashspell.live.stations import Stations
-from flashspell.web.access import AppConfig, authorise_websocket
+from flashspell.web.access import AppConfig, AppStations, authorise_websocket
 
 if TYPE_CHECKING:
     from flashspell.live.screens import Screen
@@ -28,14 +26,6 @@ _LOOK_FOR_CALLS_S = 0.2
 _REPEAT_CALLS_S = 1.5
 
 router = APIRouter(prefix="/api", tags=["live"])
-
-
-async def _stations(connection: HTTPConnection) -> Stations:
-    stations: Stations = connection.app.state.stations
-    return stations
-
-
-AppStations = Annotated[Stations, Depends(_stations)]
 
 
 @router.websocket("/users/{user_id}/live")

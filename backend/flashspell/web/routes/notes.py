@@ -1,17 +1,13 @@
 """Clinicians' notes and ALSFRS-R scores. No other role sees them."""
 
-from typing import Annotated
-
 from fastapi import APIRouter
 
 from flashspell.clinic import notes
 from flashspell.clinic.notes import NewNote, NewScore, Note, Score
-from flashspell.storage.tables import AlsfrsScoreRow, NoteRow, UserRow
-from flashspell.web.access import CurrentAccount, Db, audit, user_for
+from flashspell.storage.tables import AlsfrsScoreRow, NoteRow
+from flashspell.web.access import CurrentAccount, Db, InClinic, audit
 
 router = APIRouter(prefix="/api/users/{user_id}", tags=["notes"])
-
-InClinic = Annotated[UserRow, user_for("clinician")]
 
 
 @router.get("/notes")

@@ -13,8 +13,7 @@ from flashspell.storage.audit import read_log
 from flashspell.storage.erasure import Erasure, erase_user
 from flashspell.storage.tables import UserRow
 from flashspell.storage.users import get_user, name_key
-from flashspell.web.access import Administrator, AdministratorInPerson, AppDatabase, Db
-from flashspell.web.routes.live import AppStations
+from flashspell.web.access import Administrator, AdministratorInPerson, AppDatabase, AppStations, Db
 from flashspell.web.routes.users import UserName
 
 router = APIRouter(prefix="/api/admin", tags=["administration"])

@@ -12,6 +12,7 @@ from sqlalchemy.orm import Session
 from flashspell.errors import NotFound, Refusal
 from flashspell.speller.settings import UserSettings
 from flashspell.storage import users
+from flashspell.storage.audit import log_consent
 from flashspell.storage.records import now
 from flashspell.storage.tables import AssignmentRow, UserRow
 from flashspell.storage.users import MAX_NAME, Consent, ConsentKind
@@ -124,7 +125,7 @@ def record_consent(
         check_role(caller, "caregiver")
     db.refresh(user, with_for_update=True)
     users.record_consent(user, kind, choice.given, caller.name)
-    audit(db, caller, "consent_given" if choice.given else "consent_withdrawn", user.id, consent=kind)
+    log_consent(db, caller.name, user.id, kind, choice.given, caller.address)
     return _describe(caller, user)
 
 

@@ -9,7 +9,7 @@ from flashspell.keyboard.catalogue import cells_for_text
 from flashspell.keyboard.layout import Layout
 from flashspell.language.model import LanguageModel
 from flashspell.language.vocabulary import Vocabulary
-from flashspell.live.feed import Feed
+from flashspell.live.amplifier.feed import Feed
 from flashspell.live.notebook import Notebook
 from flashspell.live.profile import Profile, UserModel
 from flashspell.speller.events import Mode, Task

@@ -2,14 +2,15 @@
 
 from sqlalchemy.orm import Session
 
+from flashspell.live.models.training_data import TimedRecording, aligned, latest_delay_ms, load_runs
 from flashspell.live.profile import UserModel
 from flashspell.live.store import Store
-from flashspell.live.training_data import TimedRecording, aligned, latest_delay_ms, load_runs
 from flashspell.speller.adaptation import refresh_model
 from flashspell.speller.calibration import calibrate
+from flashspell.speller.events import Mode
 from flashspell.speller.settings import UserSettings
 from flashspell.speller.trust import trusted_targets
-from flashspell.storage.records import RunMode, new_id
+from flashspell.storage.records import new_id
 from flashspell.storage.runs import recent_runs
 from flashspell.storage.tables import RunRow
 
@@ -18,8 +19,8 @@ MOST_RECENT_VALUES = 40_000_000  # Samples times channels: 160 MB.
 _PATIENCE_S = 60.0
 
 
-def learns_from(settings: UserSettings) -> tuple[RunMode, ...]:
-    checks: tuple[RunMode, ...] = ("check",) if settings.calibration.add_checks else ()
+def learns_from(settings: UserSettings) -> tuple[Mode, ...]:
+    checks: tuple[Mode, ...] = ("check",) if settings.calibration.add_checks else ()
     return (*checks, "copy", "free") if settings.speedups.keep_model_fresh else checks
 
 
@@ -52,7 +53,7 @@ def refreshed_model(
 
 
 def _load(
-    db: Session, user_id: str, current: UserModel, modes: tuple[RunMode, ...], source: str
+    db: Session, user_id: str, current: UserModel, modes: tuple[Mode, ...], source: str
 ) -> tuple[list[TimedRecording], list[tuple[TimedRecording, UserSettings | None]]]:
     """The calibration's runs and the later ones, oldest first. A free run comes with its settings."""
     known = (db.get(RunRow, run_id) for run_id in current.run_ids)

@@ -1,12 +1,14 @@
 """Runs the speller against a real screen and amplifier."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 from flashspell.acquisition.inlet import Chunk
 from flashspell.keyboard.catalogue import text_of_cells
 from flashspell.keyboard.message import Message
-from flashspell.live.feed import Feed
-from flashspell.live.plan import Plan
+from flashspell.live.activities.on_screen import SelectionOnScreen
+from flashspell.live.activities.plan import Plan
+from flashspell.live.activities.run import LiveRun
+from flashspell.live.amplifier.feed import Feed
 from flashspell.live.profile import UserModel
 from flashspell.live.protocol import (
     Activity,
@@ -14,47 +16,29 @@ from flashspell.live.protocol import (
     LastSelection,
     NoticeCode,
     ReportFlashes,
-    Schedule,
-    ScheduledFlash,
+    TimingLabel,
     Withdraw,
 )
-from flashspell.live.recorder import RunOutcome
-from flashspell.live.run import LiveRun, ShownFlash
 from flashspell.live.screens import Screen
-from flashspell.live.stage import KnownTiming, Stage, TimingLabel
+from flashspell.live.stage import KnownTiming, Stage
 from flashspell.speller.events import (
     Effect,
     Finished,
     FlashesPlanned,
-    Group,
     Output,
     SelectionEnded,
     SelectionStarted,
 )
 from flashspell.speller.machine import DEFAULT_LEAD_S, Speller
-from flashspell.storage.records import RunStarted, SelectionMade, new_id
+from flashspell.storage.records import RunOutcome, RunStarted, new_id
 
 # Free spelling goes on for hours. It is stored as runs short enough to be analysed in memory.
 LONGEST_RUN_S = 15 * 60
 LONGEST_RECORDED_HOLD_S = 60.0
 LEAD_MARGIN_S = 0.1
 LONGEST_LEAD_S = 2.0
-OLDEST_REPORT_S = 10.0
 STALLED_S = 12.0
 BETWEEN_SCORES_S = (0.06, 0.5)
-
-
-@dataclass(eq=False)
-class _Attempt:
-    """A selection as the screen knows it, by `number`."""
-
-    started: SelectionStarted
-    number: int
-    index_in_run: int
-    began_s: float
-    due_s: float  # When the screen should last have flashed.
-    unshown: dict[int, Group] = field(default_factory=dict)
-    shown: int = 0
 
 
 class Spelling:
@@ -74,7 +58,8 @@ class Spelling:
         self._results: list[str] = []
         self._run: LiveRun | None = None
         self._known = KnownTiming()
-        self._attempts: list[_Attempt] = []  # The current one, and before it one that may still be reported.
+        # The current one, and before it one that may still be reported.
+        self._attempts: list[SelectionOnScreen] = []
         self._held_since_s: float | None = stage.now_s()
         self._next_model: UserModel | None = None
         self._scored_s = 0.0
@@ -128,28 +113,16 @@ class Spelling:
             max(DEFAULT_LEAD_S, screen.clock.round_trip_s + LEAD_MARGIN_S), LONGEST_LEAD_S
         )
         for flash in report.flashes:
-            if not (
-                self._run
-                and attempt
-                and attempt in self._attempts
-                and (group := attempt.unshown.pop(flash.id, None))
-            ):
+            if not (self._run and attempt and attempt in self._attempts and flash.id in attempt.unshown):
                 continue
-            attempt.due_s = self._stage.now_s()
-            reported_s = None if flash.onset_ms is None else screen.clock.to_lsl(flash.onset_ms)
-            if reported_s is None or not -1 < self._stage.now_s() - reported_s < OLDEST_REPORT_S:
+            shown = attempt.take_report(flash, screen.clock, self._stage.now_s())
+            if shown is None:
                 self._run.add_dropped()
                 self._weigh(flash.id, None)
                 continue
-            target, planned_s = attempt.started.target, screen.clock.to_lsl(flash.planned_ms)
-            is_target = None if target is None else target in group.cells
-            shown = ShownFlash(
-                flash.id, group, attempt.index_in_run, attempt.started.menu, is_target, planned_s, reported_s
-            )
             self._run.add_shown(shown, report.frame_ms, screen.clock.uncertainty_s)
-            attempt.shown += 1
-            if self._attended_cell(target) in group.cells:
-                self._stage.attended_flash(reported_s)
+            if self._attended_cell(attempt.started.target) in shown.group.cells:
+                self._stage.attended_flash(shown.reported_s)
             self._carry_out(self._speller.flash_shown(flash.id))
 
     def take_samples(self, chunk: Chunk) -> None:
@@ -261,8 +234,8 @@ class Spelling:
     def _show_board(self, started: SelectionStarted) -> None:
         stage, now_s = self._stage, self._stage.now_s()
         index = self._attempts[-1].index_in_run + 1 if self._attempts else 0
-        attempt = _Attempt(
-            started, stage.screens.next_selection_number(), index, now_s, now_s + started.pause_s
+        attempt = SelectionOnScreen(
+            self.plan, started, stage.screens.next_selection_number(), index, now_s, now_s + started.pause_s
         )
         self._attempts = [*self._attempts[-1:], attempt]
         stage.view.board, stage.view.target = started.board, started.target
@@ -279,24 +252,8 @@ class Spelling:
             self._stage.view.progress = self.position / len(task.script or task.targets)
 
     def _schedule(self, planned: FlashesPlanned) -> None:
-        attempt, pace, screen = self._attempts[-1], self.plan.settings.pace, self._stage.screens.matrix
-        attempt.unshown |= {flash.id: flash.group for flash in planned.flashes}
-        if screen is None:
-            return
-        onset_s = self.plan.onset_s
-        flashes = [
-            ScheduledFlash(
-                id=flash.id,
-                cells=flash.group.cells,
-                after_ms=1000 * pace.soa_s,
-                at_ms=screen.clock.to_browser(onset_s(flash.id)) if onset_s else None,
-            )
-            for flash in planned.flashes
-        ]
-        pause_ms = 1000 * attempt.started.pause_s
-        screen.send(
-            Schedule(selection=attempt.number, pause_ms=pause_ms, flash_ms=pace.flash_ms, flashes=flashes)
-        )
+        if screen := self._stage.screens.matrix:
+            screen.send(self._attempts[-1].schedule(planned, screen.clock))
 
     def _keep_selection(self, ended: SelectionEnded) -> None:
         """It reaches the journal before any screen, so that nothing shown can be lost."""
@@ -304,25 +261,8 @@ class Spelling:
         stage, attempt = self._stage, self._attempts[-1]
         started, label = attempt.started, ended.key.label if ended.key else None
         stage.screens.send_to_matrix(Withdraw())
-        self._run.recorder.add_selection(
-            SelectionMade(
-                run_id=self._run.recorder.run_id,
-                index=attempt.index_in_run,
-                outcome=ended.outcome,
-                menu=started.menu,
-                target=started.target,
-                selected=ended.cell,
-                key=ended.key,
-                confidence=ended.confidence,
-                prior=started.prior,
-                rest=started.rest,
-                counted=ended.counted,
-                duration_s=stage.now_s() - attempt.began_s,
-                flashing_s=attempt.shown * self.plan.settings.pace.soa_s,
-                characters=len(ended.message.text) - len(self._message.text),
-                message=ended.message if self.name == "free" else None,
-            )
-        )
+        recorder = self._run.recorder
+        recorder.add_selection(attempt.as_record(recorder.run_id, ended, self._message, stage.now_s()))
         self._message = ended.message
         if ended.outcome == "void":
             return

@@ -8,7 +8,7 @@ from flashspell.acquisition.inlet import Inlet
 from flashspell.acquisition.participant import SimulatedParticipant
 from flashspell.acquisition.streams import StreamDescription, find_streams
 from flashspell.errors import Refusal
-from flashspell.live.feed import Feed, Listener
+from flashspell.live.amplifier.feed import Feed, Listener
 from flashspell.live.profile import AMPLIFIER
 from flashspell.live.protocol import Amplifier, AmplifierSetup, Sensor, StreamChoice
 from flashspell.live.store import StorageDown, Store

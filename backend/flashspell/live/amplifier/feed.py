@@ -10,7 +10,7 @@ from flashspell.acquisition.streams import lsl_now
 from flashspell.eeg.channels import head_position
 from flashspell.eeg.quality import ChannelQuality, QualityMonitor
 from flashspell.errors import Refusal
-from flashspell.live.montage import Montage
+from flashspell.live.amplifier.montage import Montage
 from flashspell.live.protocol import AmplifierSetup, ElectrodeQuality, Quality
 from flashspell.live.worker import Worker
 

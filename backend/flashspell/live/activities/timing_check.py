@@ -10,12 +10,13 @@ from flashspell.live.protocol import (
     ReportFlashes,
     Schedule,
     ScheduledFlash,
+    TimingLabel,
     TimingResult,
     Withdraw,
 )
-from flashspell.live.recorder import RunOutcome
 from flashspell.live.screens import Screen
-from flashspell.live.stage import KnownTiming, Stage, TimingLabel
+from flashspell.live.stage import KnownTiming, Stage
+from flashspell.storage.records import RunOutcome
 from flashspell.timing.check import CHECK_FLASH_MS, CHECK_FLASHES, check_intervals_ms, judge
 from flashspell.timing.onsets import Onset, OnsetResolver
 

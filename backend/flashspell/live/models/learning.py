@@ -6,12 +6,12 @@ from functools import partial
 
 from flashspell.decoding.model import ACCURACY_FLOOR
 from flashspell.errors import NoP300Found, Refusal
+from flashspell.live.activities.spelling import Spelling
+from flashspell.live.models.refreshing import learns_from, refreshed_model
+from flashspell.live.models.trainer import has_enough_data, save_model, train_model
 from flashspell.live.profile import UserModel
 from flashspell.live.protocol import CalibrationResult, CopyResult
-from flashspell.live.refreshing import learns_from, refreshed_model
-from flashspell.live.spelling import Spelling
 from flashspell.live.stage import Stage
-from flashspell.live.trainer import has_enough_data, save_model, train_model
 from flashspell.live.worker import Worker
 
 _log = logging.getLogger(__name__)

@@ -17,7 +17,16 @@ from flashspell.exchange.upload_messages import MAX_UPLOAD_BYTES, UPLOAD_PATH, L
 from flashspell.exchange.uploading import upload_in_background
 from flashspell.storage.credentials import issue_credential, revoke_credential
 from flashspell.storage.tables import AccountRow, CredentialRow
-from flashspell.web.access import AppConfig, AppDatabase, CurrentStation, Db, LoggedInPerson, audit, require
+from flashspell.web.access import (
+    Administrator,
+    AppConfig,
+    AppDatabase,
+    CurrentStation,
+    Db,
+    LoggedInPerson,
+    audit,
+    require,
+)
 from flashspell.web.certificates import authority_file
 from flashspell.web.config import ServerConfig
 from flashspell.web.gate import Caller
@@ -25,7 +34,6 @@ from flashspell.web.gate import Caller
 router = APIRouter(tags=["stations"])
 
 Issuer = Annotated[Caller, require("administrator", "clinician")]
-Administrator = Annotated[Caller, require("administrator")]
 AtHome = Annotated[Caller, require("administrator", "caregiver")]
 
 _BEFORE_ANY_USE = timedelta(minutes=2)  # Use is noted once a minute, and the first must not be missed.

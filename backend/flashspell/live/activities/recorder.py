@@ -1,7 +1,6 @@
 """Writes one run to the journal as it happens."""
 
 from collections import Counter
-from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,12 +8,13 @@ from numpy.typing import NDArray
 from flashspell.acquisition.inlet import Chunk
 from flashspell.eeg.quality import ChannelQuality
 from flashspell.eeg.recording import Flash
-from flashspell.live.timeline import Timeline
+from flashspell.live.activities.timeline import Timeline
 from flashspell.storage.journal import Journal
 from flashspell.storage.records import (
     EegBlock,
     FlashesShown,
     RunEnded,
+    RunOutcome,
     RunQuality,
     RunStarted,
     RunTiming,
@@ -22,8 +22,6 @@ from flashspell.storage.records import (
 )
 
 BLOCK_S = 1.0
-
-RunOutcome = Literal["finished", "stopped", "interrupted"]
 
 
 class RunRecorder:

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from flashspell.acquisition.inlet import Chunk
 from flashspell.decoding.scorer import EpochScorer
 from flashspell.eeg.recording import Flash, OnsetSource
-from flashspell.live.epoch_check import EpochCheck
-from flashspell.live.feed import Feed
+from flashspell.live.activities.epoch_check import EpochCheck
+from flashspell.live.activities.recorder import RunRecorder
+from flashspell.live.amplifier.feed import Feed
 from flashspell.live.profile import UserModel
-from flashspell.live.protocol import NoticeCode
-from flashspell.live.recorder import RunOutcome, RunRecorder
-from flashspell.live.stage import KnownTiming, Stage, TimingLabel
+from flashspell.live.protocol import NoticeCode, TimingLabel
+from flashspell.live.stage import KnownTiming, Stage
 from flashspell.speller.events import Group
-from flashspell.storage.records import RunStarted, RunTiming
+from flashspell.storage.records import RunOutcome, RunStarted, RunTiming
 from flashspell.timing.onsets import Onset, OnsetResolver
 
 LONGEST_WAIT_S = 5.0

@@ -1,14 +1,13 @@
 """Makes models from stored runs. All of it is slow, and so runs beside the station's own thread."""
 
 from collections.abc import Callable, Sequence
-from typing import Literal
 
-from flashspell.live.profile import Basis, UserModel
+from flashspell.live.models.training_data import aligned, latest_delay_ms, load_runs
+from flashspell.live.profile import UserModel
 from flashspell.live.store import Store
-from flashspell.live.training_data import aligned, latest_delay_ms, load_runs
 from flashspell.speller.calibration import calibrate, more_data_helps
 from flashspell.speller.settings import UserSettings
-from flashspell.storage.records import ModelSaved, new_id
+from flashspell.storage.records import Basis, ModelReason, ModelSaved, new_id
 
 # Minutes of a user's effort are at stake, so a database that is away is waited for.
 CALIBRATION_PATIENCE_S = 120.0
@@ -31,9 +30,7 @@ def has_enough_data(store: Store, run_ids: Sequence[str], settings: UserSettings
     return not more_data_helps([run.recording for run in runs], settings)
 
 
-def save_model(
-    store: Store, made: UserModel, reason: Literal["calibration", "check", "adaptation"], simulated: bool
-) -> None:
+def save_model(store: Store, made: UserModel, reason: ModelReason, simulated: bool) -> None:
     assert made.id
     store.journal.append(
         ModelSaved(

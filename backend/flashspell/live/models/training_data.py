@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 from sqlalchemy.orm import Session
 
 from flashspell.eeg.recording import Flash, Recording
-from flashspell.live.profile import Basis
-from flashspell.storage.records import RunTiming
+from flashspell.storage.records import Basis, RunTiming
 from flashspell.storage.runs import get_run, load_recording
 
 

@@ -1,0 +1,1 @@
+"""What a station reads: finding an amplifier, its channels and its samples."""

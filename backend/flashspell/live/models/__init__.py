@@ -1,0 +1,1 @@
+"""What a station learns: models from calibrations, checks and spelling."""
