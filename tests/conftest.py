@@ -2,6 +2,7 @@ import os
 
 from hypothesis import HealthCheck, settings
 
+from flashspell.storage import reserve
 from tests.loopback import confine_lsl
 
 pytest_plugins = ["tests.fixtures"]
@@ -9,6 +10,8 @@ pytest_plugins = ["tests.fixtures"]
 confine_lsl()
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.pop("FLASHSPELL_DATABASE_URL", None)
+
+reserve.RESERVE_BYTES = 1 << 20  # Hundreds of data folders would take gigabytes.
 
 settings.register_profile(
     "seeded",

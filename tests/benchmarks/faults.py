@@ -1,24 +1,18 @@
-"""Seeded faults during live spelling, with real processes. The user and the EEG are simulated.
-
-The disk is a small tmpfs where one can be mounted. Elsewhere a limit on file size stands in for a full one.
-"""
+"""Seeded faults during live spelling, with real processes. The user and the EEG are simulated."""
 
 import contextlib
 import random
-import subprocess
 import sys
-import tempfile
 import time
 from collections import Counter, defaultdict
-from pathlib import Path
 
 import numpy as np
-import psutil
 from playwright.sync_api import sync_playwright
 
 from flashspell.acquisition.streams import lsl_now
 from flashspell.storage.runs import iter_eeg
 from flashspell.storage.tables import SelectionRow
+from tests.benchmarks.disk import full_disk, small_disk
 from tests.benchmarks.home import Home
 from tests.benchmarks.report import print_report
 from tests.browser.caregiver import button
@@ -30,7 +24,7 @@ from tests.serving import ServerProcess
 from tests.storage.outages import locked
 
 SEED = 1
-ROUNDS = 8  # Of 14 faults each.
+ROUNDS = 8  # Of 15 faults each.
 
 
 def server_killed(home, chance):
@@ -100,35 +94,18 @@ def database_stopped(home, chance):
 
 
 def disk_full(home, chance):
-    with contextlib.ExitStack() as mend:
-        if home.server.data_dir.is_mount():
-            ballast = home.server.data_dir / "ballast"
-            mend.callback(ballast.unlink)
-            with contextlib.suppress(OSError), ballast.open("wb", buffering=0) as file:
-                while file.write(bytes(1 << 20)):
-                    pass
-        else:
-            process = psutil.Process(home.server.process.pid)
-            limits = process.rlimit(psutil.RLIMIT_FSIZE)
-            mend.callback(process.rlimit, psutil.RLIMIT_FSIZE, limits)
-            process.rlimit(psutil.RLIMIT_FSIZE, (0, limits[1]))
+    with full_disk(home.server):
         return through_an_outage(home, chance)
 
 
+def killed_while_full(home, chance):
+    """The newest selections are then in the reserve alone."""
+    with full_disk(home.server):
+        return through_an_outage(home, chance) and server_killed(home, chance) and home.spells_on()
+
+
 ANYWHERE = [server_killed, amplifier_gone, socket_cut, page_reloaded, two_tabs]
-ON_SQLITE = [database_locked, killed_while_locked, disk_full]
-
-
-@contextlib.contextmanager
-def small_disk():
-    with tempfile.TemporaryDirectory() as folder:
-        mount = ["mount", "-t", "tmpfs", "-o", "size=96m", "tmpfs", folder]
-        mounted = sys.platform == "linux" and not subprocess.run(mount, capture_output=True).returncode
-        try:
-            yield Path(folder)
-        finally:
-            if mounted:
-                subprocess.run(["umount", "--lazy", folder], check=True)
+ON_SQLITE = [database_locked, killed_while_locked, disk_full, killed_while_full]
 
 
 def inflict(home, faults, chance, outcomes):
@@ -175,6 +152,8 @@ def count_losses(home):
 def live_through(browser, faults, chance, outcomes, postgres=None):
     url = postgres.new_database() if postgres else None
     with small_disk() as folder, ServerProcess(folder, database_url=url) as server:
+        if not folder.is_mount():  # A limit on file size would bar the reserve too, as no full disk does.
+            faults = [fault for fault in faults if fault is not killed_while_full]
         with contextlib.closing(Home(browser, server)) as home:
             home.postgres = postgres
             inflict(home, faults, chance, outcomes)

@@ -4,8 +4,8 @@ import pytest
 from playwright.sync_api import expect
 
 from flashspell.language.vocabulary import Vocabulary
-from flashspell.live.profile import VOCABULARY
 from flashspell.storage.apply import apply_records
+from flashspell.storage.documents import VOCABULARY
 from flashspell.storage.records import DocumentSaved, MessageKept, ModelSaved, new_id
 from tests.browser.harness import TABLET_LANDSCAPE, TABLET_PORTRAIT, assert_accessible, screenshot
 from tests.formats.test_layout_files import NESTED

@@ -74,7 +74,7 @@ def test_all_that_was_appended_outlives_kill_9_and_the_run_is_closed(database, d
         writer.kill()
         appended = 1 + max([50, *map(int, writer.stdout.read().split())])
     [folder] = filter(Path.is_dir, database.data_dir.glob("spool/*"))
-    with max(folder.iterdir(), default=folder / "0.jsonl").open("ab") as file:
+    with max(folder.iterdir(), default=folder / f"{0:012}.jsonl").open("ab") as file:
         file.write(b'{"kind": "eeg", "run_id": "cut sh')
 
     ended = []

@@ -9,11 +9,11 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
 from flashspell.language.vocabulary import Vocabulary
-from flashspell.live.profile import DRAFT, VOCABULARY, Draft, load_profile
+from flashspell.live.profile import Draft, load_profile
 from flashspell.speller.settings import UserSettings
 from flashspell.storage.backup import restore_backup
 from flashspell.storage.database import Database
-from flashspell.storage.documents import load_document
+from flashspell.storage.documents import DRAFT, VOCABULARY, load_document
 from flashspell.storage.layouts import resolve_layout
 from flashspell.storage.tables import UserRow
 from tests.live.virtual import live_and_again, stored_runs

@@ -5,9 +5,8 @@ from sqlalchemy import select
 
 from flashspell.formats.pictures import MAX_PICTURE_BYTES
 from flashspell.language.vocabulary import Vocabulary
-from flashspell.live.profile import DRAFT, VOCABULARY
 from flashspell.speller.presets import PRESETS
-from flashspell.storage.documents import load_document
+from flashspell.storage.documents import DRAFT, VOCABULARY, load_document
 from flashspell.storage.records import DocumentSaved, MessageKept, new_id
 from flashspell.storage.tables import AuditRow
 from tests.formats.test_layout_files import NESTED

@@ -3,8 +3,8 @@
 import pytest
 
 from flashspell.language.vocabulary import Vocabulary
-from flashspell.live.profile import VOCABULARY
 from flashspell.live.stations import _Entry
+from flashspell.storage.documents import VOCABULARY
 from tests.calibrated import give_model
 from tests.live.conftest import BRISK
 from tests.live.virtual import STRENGTH, VirtualRig

@@ -2,11 +2,12 @@
 
 from flashspell.keyboard.message import Message
 from flashspell.language.vocabulary import Vocabulary
-from flashspell.live.profile import DRAFT, VOCABULARY, Draft
+from flashspell.live.profile import Draft
 from flashspell.live.protocol import Speak
 from flashspell.live.screens import Screens
 from flashspell.live.store import Store
 from flashspell.speller.events import Effect
+from flashspell.storage.documents import DRAFT, VOCABULARY
 from flashspell.storage.records import MessageKept, new_id, now
 
 

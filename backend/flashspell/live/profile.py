@@ -19,7 +19,6 @@ from flashspell.storage.records import Basis, now
 from flashspell.storage.tables import ModelRow
 from flashspell.storage.users import get_user, load_settings
 
-DRAFT, VOCABULARY, AMPLIFIER = "draft", "vocabulary", "amplifier"
 RESUMES_WITHIN = timedelta(minutes=30)
 
 

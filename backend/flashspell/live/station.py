@@ -15,7 +15,7 @@ from flashspell.live.amplifier.feed import Feed
 from flashspell.live.conductor import Conductor
 from flashspell.live.notebook import Notebook
 from flashspell.live.notices import gather_notices
-from flashspell.live.profile import AMPLIFIER, DRAFT, VOCABULARY, Draft, load_profile
+from flashspell.live.profile import Draft, load_profile
 from flashspell.live.protocol import TimingLabel
 from flashspell.live.replay import Replay
 from flashspell.live.replay_conductor import ReplayConductor
@@ -24,6 +24,7 @@ from flashspell.live.sessions import Sessions
 from flashspell.live.stage import Stage, View
 from flashspell.live.store import Store
 from flashspell.live.worker import Worker
+from flashspell.storage.documents import AMPLIFIER, DRAFT, VOCABULARY
 
 RESULT_LASTS_S = 4 * 3600
 OPENING_PATIENCE_S = 15.0

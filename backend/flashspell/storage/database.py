@@ -13,6 +13,7 @@ from sqlalchemy.orm import Session
 
 from flashspell.errors import Refusal
 from flashspell.storage.location import find_data_dir, find_database_url, prepare_data_dir
+from flashspell.storage.reserve import make_room_to_start
 from flashspell.storage.schema import stored_revision, upgrade_schema
 
 _POSTGRES_PATIENCE = {"connect_timeout": 5, "keepalives_idle": 10, "tcp_user_timeout": 15_000}
@@ -32,6 +33,7 @@ class Database:
         """Makes the database, or migrates it, where needed."""
         database = cls(data_dir, url)
         try:
+            make_room_to_start(database.data_dir)
             prepare_data_dir(database.data_dir)
             with database.refusing("open"):
                 upgrade_schema(database.engine, database.data_dir)

@@ -10,6 +10,8 @@ from flashspell.storage.records import now
 from flashspell.storage.tables import DocumentRow
 from flashspell.storage.upsert import insert_or_replace
 
+DRAFT, VOCABULARY, AMPLIFIER = "draft", "vocabulary", "amplifier"
+
 
 def load_document(db: Session, user_id: str, name: str) -> Json | None:
     return db.scalar(select(DocumentRow.content).filter_by(user_id=user_id, name=name))

@@ -14,8 +14,10 @@ from sqlalchemy.exc import IntegrityError
 from flashspell.storage.apply import apply_records, closing_records
 from flashspell.storage.columns import Json
 from flashspell.storage.database import Database, describe_failure, is_outage
+from flashspell.storage.documents import VOCABULARY
 from flashspell.storage.location import REJECTED_FOLDER, SPOOL_FOLDER
-from flashspell.storage.records import DocumentSaved, EegBlock, Record, RunEnded, new_id
+from flashspell.storage.records import DocumentSaved, EegBlock, FlashesShown, Record, RunEnded, new_id
+from flashspell.storage.reserve import Reserve
 from flashspell.storage.spool import Spool
 
 _GATHER_S = 0.2
@@ -33,6 +35,13 @@ def recover_spools(database: Database) -> None:
     Journal(database).close(timeout_s=600)
 
 
+def _is_vital(record: Record) -> bool:
+    """What the user has said, as against the bulk."""
+    if isinstance(record, DocumentSaved):
+        return record.name != VOCABULARY
+    return not isinstance(record, EegBlock | FlashesShown)
+
+
 class Journal:
     """`on_run_ended` callbacks get the database and the run's id, in a thread of their own."""
 
@@ -42,6 +51,9 @@ class Journal:
         root = database.data_dir / SPOOL_FOLDER
         self._inherited = deque(Spool.abandoned(root))
         self._spool = Spool.create(root)
+        self._reserve = Reserve(database.data_dir)
+        for line in self._reserve.left_behind():
+            (self._inherited[-1] if self._inherited else self._spool).add(line, is_eeg=False)
         self._changed = threading.Condition()
         self._appended = 0
         self._applied = -1  # Until what was inherited is done.
@@ -67,6 +79,9 @@ class Journal:
             _log.error("A %s record could not be encoded and is not stored.", record.kind)
             return
         self._spool.add(line, isinstance(record, EegBlock))
+        # Once in use it takes every record, so that none of its lines is older than one in the spool.
+        if self._reserve.in_use or not self._spool.on_disk:
+            self._reserve.keep(line, vital=_is_vital(record))
         with self._changed:
             self._appended += 1
             self._changed.notify_all()
@@ -84,7 +99,7 @@ class Journal:
     def unwritten_documents(self, user_id: str) -> dict[str, Json]:
         """By name. Ask before reading the database, whose documents these replace."""
         newest: dict[str, Json] = {}
-        for spool in (self._spool, *reversed(self._inherited.copy())):
+        for spool in reversed(self._spools):
             for line in filter(lambda line: _DOCUMENT_MARK in line, spool.newest_first()):
                 with contextlib.suppress(ValidationError):
                     if (document := DocumentSaved.model_validate_json(line)).user_id == user_id:
@@ -112,13 +127,17 @@ class Journal:
         self._write_round()
         for spool in self._inherited:
             spool.release(remove=False)
+        self._reserve.release()
 
     def _write_round(self) -> None:
         goal = self._appended
         self._writing_since = time.monotonic()
         try:
+            # All of them first, since the last may hold the end of an earlier one's run.
+            for spool in self._inherited:
+                self._drain(spool)
             while self._inherited:
-                self._finish(self._inherited[0])
+                self._end_what_was_open(self._inherited[0])
                 self._inherited.popleft().release(remove=True)
             self._drain(self._spool)
         except Exception as error:
@@ -127,14 +146,24 @@ class Journal:
                     "Storage is down; records are kept until it is back: %s", describe_failure(error)
                 )
             self._failing = True
-            self._spool.retry_disk()
+            for spool in self._spools:
+                spool.retry_disk()
+            self._renew_reserve()
         else:
+            self._renew_reserve()
             with self._changed:
                 self._failing, self._writing_since, self._applied = False, None, goal
                 self._changed.notify_all()
 
-    def _finish(self, spool: Spool) -> None:
-        self._drain(spool)
+    @property
+    def _spools(self) -> list[Spool]:
+        """Oldest first."""
+        return [*self._inherited.copy(), self._spool]
+
+    def _renew_reserve(self) -> None:
+        self._reserve.renew(is_needed=lambda: not all(spool.on_disk for spool in self._spools))
+
+    def _end_what_was_open(self, spool: Spool) -> None:
         with self._database.session() as db:
             records = closing_records(db, spool.id)
         self._apply(records, spool.id)

@@ -15,7 +15,15 @@ from flashspell.storage.records import new_id
 
 BATCH_BYTES = 1 << 20
 MEMORY_BYTES = 16 << 20
+_BATCH_NAME = "[0-9]" * 12 + ".jsonl"
 _FOLDER_NAME = "[0-9a-f]" * 32  # No other folder is ever taken for a spool, and so removed.
+
+
+def write_at(file: FileIO, offset: int, content: bytes) -> None:
+    file.seek(offset)
+    rest = memoryview(content)
+    while rest:
+        rest = rest[file.write(rest) :]
 
 
 @dataclass(eq=False)
@@ -37,11 +45,7 @@ class Batch:
     def _write(self, line: bytes) -> None:
         if self.file is None:
             self.file = FileIO(self.path, "r+" if self.written else "w")
-        # Starts over on top of whatever a failed write left.
-        self.file.seek(self.written)
-        rest = memoryview(line)
-        while rest:
-            rest = rest[self.file.write(rest) :]
+        write_at(self.file, self.written, line)  # On top of whatever a failed write left.
         self.written += len(line)
 
     def drop_held(self, only_eeg: bool) -> int:
@@ -67,9 +71,9 @@ class Spool:
         self._claim.acquire(blocking=False)
         folder.mkdir(exist_ok=True)
         self._lock = threading.Lock()
-        self._batches = deque(Batch(path, path.stat().st_size) for path in sorted(folder.glob("*.jsonl")))
+        self._batches = deque(Batch(path, path.stat().st_size) for path in sorted(folder.glob(_BATCH_NAME)))
         self._filling: Batch | None = None
-        self._next_number = 0
+        self._next_number = int(self._batches[-1].path.stem) if self._batches else 0
 
     @classmethod
     def create(cls, root: Path) -> "Spool":

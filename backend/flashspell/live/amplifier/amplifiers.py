@@ -9,12 +9,12 @@ from flashspell.acquisition.participant import SimulatedParticipant
 from flashspell.acquisition.streams import StreamDescription, find_streams
 from flashspell.errors import Refusal
 from flashspell.live.amplifier.feed import Feed, Listener
-from flashspell.live.profile import AMPLIFIER
 from flashspell.live.protocol import Amplifier, AmplifierSetup, Sensor, StreamChoice
 from flashspell.live.store import StorageDown, Store
 from flashspell.live.worker import Worker
 from flashspell.storage.columns import Json
 from flashspell.storage.devices import load_amplifier_setup, save_amplifier_setup
+from flashspell.storage.documents import AMPLIFIER
 from flashspell.storage.records import new_id
 
 SEARCH_S = 0.7

@@ -9,8 +9,7 @@ from pydantic import BaseModel, Field
 from sqlalchemy import ColumnElement, delete, select
 
 from flashspell.language.vocabulary import Vocabulary
-from flashspell.live.profile import DRAFT, VOCABULARY
-from flashspell.storage.documents import load_document, save_document
+from flashspell.storage.documents import DRAFT, VOCABULARY, load_document, save_document
 from flashspell.storage.tables import DocumentRow, MessageRow
 from flashspell.web.access import Db
 from flashspell.web.preferences import CAUGHT_UP, Change, PrivateChange, UserReadInPrivate
