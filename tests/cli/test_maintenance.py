@@ -88,3 +88,10 @@ def test_the_doctor_finds_each_fault(tmp_path, monkeypatch):
 
     failed = dict.fromkeys(("install", "database", "disk", "certificate"), "failed")
     assert levels(tmp_path, "--clinic") == failed | {"journal": "warning"}
+
+
+def test_the_doctor_tells_of_records_that_a_full_disk_left_in_the_reserve(tmp_path):
+    (tmp_path / "reserve").write_bytes(bytes(100))
+    assert levels(tmp_path, "--clinic")["journal"] == "ok"
+    (tmp_path / "reserve").write_bytes(b"{}\n" + bytes(97))
+    assert levels(tmp_path, "--clinic")["journal"] == "warning"

@@ -16,6 +16,7 @@ from flashspell.storage.accounts import has_accounts
 from flashspell.storage.database import Database
 from flashspell.storage.location import REJECTED_FOLDER, SPOOL_FOLDER, find_data_dir
 from flashspell.storage.records import new_id, now
+from flashspell.storage.reserve import holds_records
 from flashspell.storage.schema import known_revisions
 from flashspell.web.certificates import authority_file, read_certificate, server_file
 from flashspell.web.config import PAGES_DIR
@@ -140,6 +141,9 @@ def _check_journal(folder: Path) -> Verdict:
     if rejected := list((folder / REJECTED_FOLDER).glob("*.json")):
         advice = f"Keep {folder / REJECTED_FOLDER} and report the fault. The files may hold private text."
         return "warning", f"records that the database would not take: {len(rejected)}", advice
+    if holds_records(folder):
+        advice = "Make room on the disk, and start the server if it is not running: it writes them by itself."
+        return "warning", "records are waiting in the reserve, since the disk was full", advice
     if any(map(_is_stale, (folder / SPOOL_FOLDER).glob("*/*.jsonl"))):
         advice = "Mend the database if it is down, and start the server: it writes them by itself."
         return "warning", "records are waiting to be written to the database", advice

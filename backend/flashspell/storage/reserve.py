@@ -30,6 +30,12 @@ def make_room_to_start(data_dir: Path) -> None:
                     file.truncate(end)
 
 
+def holds_records(data_dir: Path) -> bool:
+    with contextlib.suppress(OSError), (data_dir / RESERVE_FILE).open("rb") as file:
+        return any(file.read(1))
+    return False
+
+
 class Reserve:
     """One process has it at a time, and for any other it holds nothing. Safe to share between threads."""
 
@@ -51,8 +57,7 @@ class Reserve:
     def left_behind(self) -> list[bytes]:
         """The lines of an earlier process, with their line ends. Call it first; they stay until `renew`."""
         with self._lock, contextlib.suppress(OSError):
-            if self._file and any(self._file.read(1)):
-                self._file.seek(0)
+            if self._file and holds_records(self._path.parent):
                 content = self._file.readall().rstrip(b"\0")
                 self._used, self._written = content.rfind(b"\n") + 1, len(content)
                 return [line + b"\n" for line in content.split(b"\n")[:-1]]
