@@ -62,6 +62,5 @@ def measure_soak(hours=HOURS):
         "soak_hours": hours,
         "soak_decisions": sum(map(len, by_hour)),
         "soak_memory_growth_mb": growth_mb,
-        "soak_decision_ms_first_hour": float(np.median(by_hour[0])),
-        "soak_decision_ms_last_hour": float(np.median(by_hour[-1])),
+        "soak_decision_ms_by_hour": [round(float(np.median(hour)), 1) for hour in by_hour],
     }

@@ -71,3 +71,15 @@ def test_at_its_limit_an_old_rare_word_makes_room():
     vocabulary = Vocabulary.from_dict({"words": dict.fromkeys(words, 1) | {"aaa": 5}})
     vocabulary.follow_edit("", "newcomer ")
     assert set(vocabulary.counts("word")) == {*words, "newcomer"} - {"aab"}
+
+
+def test_a_very_long_sentence_teaches_the_same_letter_by_letter_as_at_once():
+    text = "Please open the window and bring me some water " * 20 + "now. Thank you. "
+    at_once, by_letter = Vocabulary(), Vocabulary()
+    at_once.follow_edit("", text)
+    for length in range(len(text)):
+        by_letter.follow_edit(text[:length], text[: length + 1])
+    assert by_letter.to_dict() == at_once.to_dict()
+    for length in reversed(range(len(text))):
+        by_letter.follow_edit(text[: length + 1], text[:length])
+    assert by_letter.to_dict() == Vocabulary().to_dict()

@@ -56,7 +56,7 @@ def _splice(message: Message, start: int, end: int, text: str = "") -> Message:
     edited = message.text[:start] + text + message.text[end:]
     cursor = start + len(text)
     # The two sides may have joined into one character, as a letter does with a loose accent.
-    whole = next(edge for edge in _edges(edited, cursor) if edge >= cursor)
+    whole = next(edge for edge in _edges_near(edited, cursor) if edge >= cursor)
     return replace(message, text=edited, cursor=whole)
 
 
@@ -64,21 +64,26 @@ def _line_start(text: str, position: int) -> int:
     return text.rfind("\n", 0, position) + 1
 
 
-def _edges(text: str, position: int) -> list[int]:
+def _edges(text: str, position: int, since: int = 0) -> list[int]:
     """Every place where the cursor can stand in the line that holds `position`."""
-    start = _line_start(text, position)
+    start = max(_line_start(text, position), since)
     end = text.find("\n", position)
     line = _GRAPHEME.finditer(text, start, len(text) if end < 0 else end)
     return [start, *(character.end() for character in line)]
 
 
+def _edges_near(text: str, position: int) -> list[int]:
+    """From the space before it, since a line may hold a whole day's words."""
+    return _edges(text, position, since=text.rfind(" ", 0, position))
+
+
 def _previous(message: Message) -> int:
-    before = [edge for edge in _edges(message.text, message.cursor) if edge < message.cursor]
+    before = [edge for edge in _edges_near(message.text, message.cursor) if edge < message.cursor]
     return before[-1] if before else max(message.cursor - 1, 0)
 
 
 def _next(message: Message) -> int:
-    after = [edge for edge in _edges(message.text, message.cursor) if edge > message.cursor]
+    after = [edge for edge in _edges_near(message.text, message.cursor) if edge > message.cursor]
     return after[0] if after else min(message.cursor + 1, len(message.text))
 
 

@@ -21,6 +21,7 @@ from flashspell.language.words import (
 Kind = Literal["word", "pair", "phrase"]
 LIMITS: dict[Kind, int] = {"word": 2000, "pair": 4000, "phrase": 300}
 _MAX_PHRASE_CHARACTERS = 80
+_REREAD_CHARACTERS = 2 * _MAX_PHRASE_CHARACTERS
 _OLDEST_COMPARED = 100
 
 
@@ -99,6 +100,8 @@ class Vocabulary:
             : bisect_left(range(1, shorter + 1), True, key=lambda end: before[:end] != after[:end])
         ]
         start = max(shared.rfind(mark) for mark in (". ", "? ", "! ", "\n")) + 1
+        # Someone who spares the full stops writes one sentence all day. What lies far back cancels out.
+        start = max(start, shared.rfind(" ", 0, max(len(shared) - _REREAD_CHARACTERS, 0)) + 1)
         changes = Counter(_finished_in(after[start:]))
         changes.subtract(_finished_in(before[start:]))
         for (kind, text), change in sorted(changes.items(), key=lambda item: item[1]):
