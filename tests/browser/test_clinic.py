@@ -109,7 +109,7 @@ def test_a_clinician_compares_settings_writes_things_down_and_prints_them(open_p
     expect(page.locator("figure canvas")).to_have_count(10)
     look(page, "report")
     page.emulate_media(media="print")
-    for text in ("<b>Tired</b> today", "12 of 48", "Pause (s): 3.5 → 2.5"):
+    for text in ("<b>Tired</b> today", "12 of 48", "Pause between selections (s): 3.5 → 2.5"):
         expect(page.get_by_text(text)).to_be_visible()
     expect(page.locator(".clinic-watermark")).to_be_visible()
     expect(page.get_by_role("button")).to_have_count(0)

@@ -61,7 +61,9 @@ export function formatDuration(hours: number): string {
 
 const textOr = (key: string, fallback: string) => (hasText(key) ? t(key) : fallback);
 
-export const settingLabel = (name: string) => textOr(`clinic.setting.${name}`, name);
+/** As the page of research settings calls it, where it is on that page. */
+export const settingLabel = (name: string) =>
+  textOr(`preferences.setting.${name}`, textOr(`clinic.setting.${name}`, name));
 export const problemLabel = (problem: string) => textOr(`clinic.problem.${problem}`, problem);
 
 export function settingValue(value: Value | undefined): string {

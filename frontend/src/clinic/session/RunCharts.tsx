@@ -45,7 +45,7 @@ export function CurveChart({ curve }: { curve: Schemas["RunCurve"] }) {
         x: {
           values: curve.sequences,
           range: [0.5, Math.max(...curve.sequences) + 0.5],
-          label: t("clinic.setting.pace.sequences"),
+          label: t("clinic.curve.sequences"),
           whole: true,
         },
         y: { unit: "%", range: [0, 100] },
