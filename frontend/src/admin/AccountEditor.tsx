@@ -2,9 +2,10 @@ import { useState } from "preact/hooks";
 import { api, call, type Schemas } from "../api/client";
 import { t } from "../i18n";
 import { type Role, refreshAccount, useAccount } from "../shell/account";
+import { ConfirmButton } from "../shell/ConfirmButton";
 import { Banner, Checkbox, Failure, Field, Form } from "../shell/components";
 import { useAction } from "../shell/requests";
-import { ConfirmButton, describePasswordChange, NewPasswordField } from "./parts";
+import { describePasswordChange, NewPasswordField } from "./parts";
 
 const ROLES: Role[] = ["caregiver", "clinician", "researcher", "administrator"];
 const SEARCH_FROM = 8;

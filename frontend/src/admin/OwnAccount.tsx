@@ -2,9 +2,10 @@ import { useState } from "preact/hooks";
 import { api, call, type Schemas } from "../api/client";
 import { formatDate, formatDateTime, t } from "../i18n";
 import { refreshAccount } from "../shell/account";
+import { ConfirmButton } from "../shell/ConfirmButton";
 import { Badge, Banner, Card, Field, Form, Loading } from "../shell/components";
 import { useAction, useLoad } from "../shell/requests";
-import { ConfirmButton, describePasswordChange, NewPasswordField, Table } from "./parts";
+import { describePasswordChange, NewPasswordField, Table } from "./parts";
 
 const TOKEN_DAYS = [30, 90, 365];
 

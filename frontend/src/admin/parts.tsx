@@ -1,8 +1,6 @@
 import type { ComponentChildren } from "preact";
-import { useState } from "preact/hooks";
 import { t } from "../i18n";
-import { Button, Dialog, Failure, Field } from "../shell/components";
-import { useAction } from "../shell/requests";
+import { Field, Scrolling } from "../shell/components";
 
 export function NewPasswordField({ label }: { label: string }) {
   return (
@@ -27,8 +25,7 @@ export function Table({
   children: ComponentChildren;
 }) {
   return (
-    // biome-ignore lint/a11y/noNoninteractiveTabindex: a keyboard must be able to scroll it.
-    <div class="scrolls" tabIndex={0}>
+    <Scrolling label={label}>
       <table class="admin-table" aria-label={label}>
         <thead>
           <tr>
@@ -41,41 +38,6 @@ export function Table({
         </thead>
         <tbody>{children}</tbody>
       </table>
-    </div>
-  );
-}
-
-interface ConfirmProps {
-  label: string;
-  subject: string;
-  consequence: string;
-  act(): Promise<unknown>;
-}
-
-/** A button that first says what will follow. */
-export function ConfirmButton({ label, subject, consequence, act }: ConfirmProps) {
-  const [asking, setAsking] = useState(false);
-  const confirm = useAction(async () => {
-    await act();
-    setAsking(false);
-  });
-  return (
-    <>
-      <Button size="small" aria-label={`${label}: ${subject}`} onClick={() => setAsking(true)}>
-        {label}
-      </Button>
-      {asking && (
-        <Dialog title={`${label}: ${subject}`} onClose={() => setAsking(false)}>
-          <p>{consequence}</p>
-          <Failure error={confirm.error} />
-          <div class="row">
-            <Button kind="danger" disabled={confirm.busy} onClick={() => confirm.run()}>
-              {label}
-            </Button>
-            <Button onClick={() => setAsking(false)}>{t("common.cancel")}</Button>
-          </div>
-        </Dialog>
-      )}
-    </>
+    </Scrolling>
   );
 }

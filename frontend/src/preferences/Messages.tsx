@@ -1,8 +1,8 @@
 import { useState } from "preact/hooks";
-import { ConfirmButton } from "../admin/parts";
 import { api, call, type Schemas } from "../api/client";
 import { speak } from "../caregiver/speech";
 import { formatDateTime, t } from "../i18n";
+import { ConfirmButton } from "../shell/ConfirmButton";
 import { Badge, Button, Card, Checkbox, Failure, Loading } from "../shell/components";
 import { downloadText } from "../shell/download";
 import { useAction, useLoad } from "../shell/requests";

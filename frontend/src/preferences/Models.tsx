@@ -1,6 +1,6 @@
-import { ConfirmButton } from "../admin/parts";
 import { api, call } from "../api/client";
 import { formatDateTime, formatPercent, t } from "../i18n";
+import { ConfirmButton } from "../shell/ConfirmButton";
 import { Badge, Card, Loading } from "../shell/components";
 import { useLoad } from "../shell/requests";
 import { about, type SectionProps } from "./person";

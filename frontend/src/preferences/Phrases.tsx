@@ -1,7 +1,7 @@
 import { useRef, useState } from "preact/hooks";
-import { ConfirmButton } from "../admin/parts";
 import { api, call, type Schemas } from "../api/client";
 import { t } from "../i18n";
+import { ConfirmButton } from "../shell/ConfirmButton";
 import { Banner, Button, Card, Field, Loading } from "../shell/components";
 import { downloadText } from "../shell/download";
 import { useLoad } from "../shell/requests";

@@ -1,7 +1,7 @@
 import { useState } from "preact/hooks";
-import { ConfirmButton } from "../admin/parts";
 import { api, call } from "../api/client";
 import { t } from "../i18n";
+import { ConfirmButton } from "../shell/ConfirmButton";
 import { Button, Card, Field, Loading } from "../shell/components";
 import { useLoad } from "../shell/requests";
 import { about, type SectionProps } from "./person";

@@ -247,3 +247,13 @@ export function Dialog({ title, onClose, children }: Parent & { title: string; o
     </dialog>
   );
 }
+
+/** Scrolls sideways on a narrow screen, also by keyboard. */
+export function Scrolling({ label, children }: Parent & { label: string }) {
+  return (
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: a region that scrolls must take the focus.
+    <section class="scrolls" aria-label={label} tabIndex={0}>
+      {children}
+    </section>
+  );
+}

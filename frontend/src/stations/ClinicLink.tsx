@@ -1,7 +1,7 @@
 import { useEffect, useState } from "preact/hooks";
-import { ConfirmButton } from "../admin/parts";
 import { api, call, type Schemas } from "../api/client";
 import { formatDateTime, t } from "../i18n";
+import { ConfirmButton } from "../shell/ConfirmButton";
 import { Banner, Button, Card, Failure, Field, Form, Loading, Progress } from "../shell/components";
 import { useAction, useLoad } from "../shell/requests";
 

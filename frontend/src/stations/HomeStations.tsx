@@ -1,7 +1,8 @@
 import { useState } from "preact/hooks";
-import { ConfirmButton, Table } from "../admin/parts";
+import { Table } from "../admin/parts";
 import { api, call, type Schemas } from "../api/client";
 import { formatDateTime, t } from "../i18n";
+import { ConfirmButton } from "../shell/ConfirmButton";
 import { Banner, Button, Card, Failure, Field, Form, Loading } from "../shell/components";
 import { useAction, useLoad } from "../shell/requests";
 

@@ -1,9 +1,8 @@
 import { useState } from "preact/hooks";
 import { api, call, type Schemas } from "../../api/client";
 import { formatDateTime, formatPercent, language, t } from "../../i18n";
-import { Card, Loading, Page } from "../../shell/components";
+import { Card, Loading, Page, Scrolling } from "../../shell/components";
 import { useLoad } from "../../shell/requests";
-import { Scrolling } from "../charts/Figure";
 import { SyntheticBanner } from "../Origin";
 import { dayOf, today, userHref } from "../period";
 import { ACCURACY_FLOOR, formatInterval, formatMeasure, NO_VALUE } from "../wording";

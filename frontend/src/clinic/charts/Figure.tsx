@@ -1,7 +1,7 @@
 import { type ComponentChildren, createContext } from "preact";
 import { useContext, useId, useState } from "preact/hooks";
 import { language, t } from "../../i18n";
-import { Button } from "../../shell/components";
+import { Button, Scrolling } from "../../shell/components";
 import { download } from "../../shell/download";
 import { type Sheet, toCsv } from "./spreadsheet";
 
@@ -29,16 +29,6 @@ export function DownloadButton({ title, sheet }: { title: string; sheet: Sheet }
     >
       CSV
     </Button>
-  );
-}
-
-/** Scrolls sideways on a narrow screen, also by keyboard. */
-export function Scrolling({ label, children }: { label: string; children: ComponentChildren }) {
-  return (
-    // biome-ignore lint/a11y/noNoninteractiveTabindex: a region that scrolls must take the focus.
-    <section class="scrolls" aria-label={label} tabIndex={0}>
-      {children}
-    </section>
   );
 }
 

@@ -149,10 +149,9 @@ function drawGuides({ context, box, x, y }: Pen, { floor, marks = [] }: Plot): v
   }
   if (!floor) return;
   Object.assign(context, { lineWidth: 1.5, strokeStyle: FLOOR, fillStyle: FLOOR });
-  Object.assign(context, { textAlign: "right", textBaseline: "middle" });
+  Object.assign(context, { textAlign: "left", textBaseline: "middle" });
   context.setLineDash([10, 3, 2, 3]);
   context.stroke(new Path2D(`M${box.left} ${y(floor.value)}H${box.right}`));
-  context.textAlign = "left";
   context.fillText(floor.label, box.left + 3, y(floor.value) + 10);
 }
 

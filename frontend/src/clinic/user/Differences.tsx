@@ -1,7 +1,7 @@
 import type { Schemas } from "../../api/client";
 import { language, t } from "../../i18n";
-import { Badge, Banner, Card } from "../../shell/components";
-import { DownloadButton, Scrolling } from "../charts/Figure";
+import { Badge, Banner, Card, Scrolling } from "../../shell/components";
+import { DownloadButton } from "../charts/Figure";
 import {
   decimalsOf,
   formatMeasure,

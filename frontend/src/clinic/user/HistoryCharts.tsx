@@ -50,8 +50,8 @@ export function HistoryCharts({ history, scores, onPick }: HistoryChartsProps) {
     label,
     values: each((measures) => scaled(name, measured(measures, name))),
   });
-  const withInterval = (name: "copy_accuracy" | "offline_accuracy", label?: string): Line => ({
-    ...line(name, label),
+  const withInterval = (name: "copy_accuracy"): Line => ({
+    ...line(name),
     low: each((measures) => scaled(name, measures[name]?.low)),
     high: each((measures) => scaled(name, measures[name]?.high)),
   });

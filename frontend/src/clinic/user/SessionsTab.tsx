@@ -1,9 +1,8 @@
 import { api, call, type Schemas } from "../../api/client";
 import { formatDateTime, t } from "../../i18n";
-import { Card, LinkButton, Loading } from "../../shell/components";
+import { Card, LinkButton, Loading, Scrolling } from "../../shell/components";
 import { useLoad } from "../../shell/requests";
 import { navigate } from "../../shell/router";
-import { Scrolling } from "../charts/Figure";
 import { SourceBadge, TimingBadge } from "../Origin";
 import { type Period, periodOf, timeZone, userHref } from "../period";
 import { formatDuration, formatMeasure, measured, measureLabel, NO_VALUE, unitOf } from "../wording";

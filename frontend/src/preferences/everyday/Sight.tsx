@@ -1,7 +1,7 @@
 import { useState } from "preact/hooks";
-import { ConfirmButton } from "../../admin/parts";
 import { api, call } from "../../api/client";
 import { formatPercent, t } from "../../i18n";
+import { ConfirmButton } from "../../shell/ConfirmButton";
 import { Card, Failure, Loading } from "../../shell/components";
 import { useAction, useLoad } from "../../shell/requests";
 import { loadLayout } from "../layouts/stored";

@@ -1,6 +1,6 @@
-import { ConfirmButton } from "../../admin/parts";
 import { api, call, type Schemas } from "../../api/client";
 import { t } from "../../i18n";
+import { ConfirmButton } from "../../shell/ConfirmButton";
 import { Badge, Button, Card, Failure, Loading } from "../../shell/components";
 import { download } from "../../shell/download";
 import { useAction } from "../../shell/requests";
