@@ -45,7 +45,7 @@ def spelled_well(speller):
     states = speller.screen.of_type("state")
     flashing = next(at for at, state in enumerate(states) if state["activity"] and not state["held"])
     words = speller.screen.state["text"].lower().split()[:-1]
-    right = words and words == (PHRASE * 10).split()[: len(words)]
+    right = words and words == (PHRASE * len(words)).split()[: len(words)]
     unheld = not any(state["held"] for state in states[flashing:])
     return bool(right and unheld and len(speller.decisions) >= FEWEST_SELECTIONS)
 
