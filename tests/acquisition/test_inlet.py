@@ -12,12 +12,13 @@ import pytest
 
 from flashspell.acquisition import connection
 from flashspell.acquisition.inlet import Inlet
-from flashspell.acquisition.streams import find_streams, lsl_now, stream_key
+from flashspell.acquisition.streams import find_streams, lsl_now, stream_key, watch_for
 from flashspell.eeg.channels import STANDARD_EIGHT, canonical_name, channel_kind
 from flashspell.eeg.quality import QualityMonitor
 from flashspell.errors import NotFound, Refusal
 from tests.acquisition.amplifier import Amplifier, open_outlet, unique_name
 from tests.overlapping import Overlapping
+from tests.serving import wait_until
 
 overlapping = Overlapping(at_once=3)
 
@@ -198,6 +199,20 @@ def test_a_stream_that_falls_silent_or_restarts_is_taken_up_again_as_a_new_segme
         assert after.errors_ms.max() < 1
 
     side_by_side(check, [(False, False), (True, False), (True, True)])
+
+
+@overlapping
+def test_the_search_for_a_lost_stream_is_answered_by_its_namesakes_alone():
+    name = f"""Gerät 'A' & "B" <{unique_name()}>"""
+    outlets = [
+        open_outlet(name, ["Cz"], 256),
+        open_outlet(unique_name(), ["Cz"], 256),
+        open_outlet(name, [None], 0, kind="Markers", number_format="string"),
+    ]
+    resolver = watch_for(name)
+    wait_until(resolver.results)
+    time.sleep(1)  # For any other answer to arrive.
+    assert [found.uid() for found in resolver.results()] == [outlets[0].get_info().uid()]
 
 
 @overlapping

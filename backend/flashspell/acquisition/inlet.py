@@ -10,7 +10,7 @@ from pylsl.util import LostError
 from pylsl.util import TimeoutError as LslTimeout
 
 from flashspell.acquisition.connection import MAX_PROBE_S, Connection, Delivery
-from flashspell.acquisition.streams import describe, lsl_now, stream_key, twin_key
+from flashspell.acquisition.streams import describe, lsl_now, stream_key, twin_key, watch_for
 from flashspell.eeg.units import MICROVOLTS_PER_UNIT, Unit, guess_unit
 from flashspell.errors import NotFound, Refusal
 from flashspell.timing.conditioning import Chunk, Conditioner
@@ -137,7 +137,7 @@ class Inlet:
 
     def _search(self) -> None:
         if self._resolver is None:
-            self._resolver = pylsl.ContinuousResolver(forget_after=2.0)
+            self._resolver = watch_for(self.description.name)
         for found in _matches(self._resolver, self.description.key):
             if self._is_successor(found):
                 try:

@@ -2,6 +2,7 @@
 
 import ctypes
 import hashlib
+import re
 from collections import Counter
 from dataclasses import dataclass
 
@@ -10,6 +11,7 @@ from pylsl.lib import lib as liblsl
 
 MAX_KEY_LENGTH = 200
 SIMULATED_SOURCE_PREFIX = "flashspell-simulated-"
+_QUERY_WORDS = 10
 
 # As pylsl.local_clock, but it keeps the interpreter, which on a busy server takes milliseconds to get back.
 _read_clock = ctypes.PYFUNCTYPE(ctypes.c_double)(("lsl_local_clock", liblsl))
@@ -41,6 +43,14 @@ def find_streams(wait_s: float = 1.0) -> list[StreamDescription]:
         for info in found
     ]
     return sorted(streams, key=lambda stream: (not stream.is_eeg, stream.key))
+
+
+def watch_for(name: str) -> pylsl.ContinuousResolver:
+    """Hears streams of numbers named like this. If all answered, lost amplifiers would swamp a server."""
+    # Only plain words go into the query, since XPath has no way to escape a quote.
+    words = re.findall(r"[A-Za-z0-9]+", name[:MAX_KEY_LENGTH])
+    conditions = ["channel_format!='string'", *(f"contains(name,'{word}')" for word in words[:_QUERY_WORDS])]
+    return pylsl.ContinuousResolver(pred=" and ".join(conditions), forget_after=2.0)
 
 
 def describe(info: pylsl.StreamInfo, key: str) -> StreamDescription:
