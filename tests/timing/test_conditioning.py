@@ -147,6 +147,22 @@ def test_slow_deliveries_after_a_silence_are_not_taken_for_a_clock_that_was_set(
     assert outcome.worst_error_ms() < 0.1
 
 
+@pytest.mark.parametrize("late_s", [0.03, 0.14, 0.8])
+@pytest.mark.parametrize("catch_up", [0.05, 100])
+def test_slow_deliveries_at_the_start_do_not_shift_the_stream_once_they_are_quick(late_s, catch_up):
+    packets = deliveries(
+        30, 256, 8, "exact", delay=lambda at_s: np.clip(late_s - (at_s - 5) * catch_up, 0, late_s)
+    )
+    outcome = Outcome(packets, 256)
+    assert outcome.worst_error_ms() < 0.1
+    assert (outcome.segments, outcome.lost, outcome.mapped) == (1, 0, False)
+
+
+def test_counted_stamps_that_gain_on_a_slow_link_are_still_held_to_their_arrival():
+    packets = deliveries(120, 500, 50, "counted", true_hz=500.6, delay=lambda at_s: 0.08)
+    assert Outcome(packets, 500, 500.6).worst_error_ms(after_s=60) < 8
+
+
 @pytest.mark.parametrize("jump_s", [-0.06, -0.5, -START_S, 0.4, 3600])
 def test_stamps_that_jump_begin_a_segment_and_stay_on_the_true_time(jump_s):
     packets = deliveries(12, 256, 8, "exact")

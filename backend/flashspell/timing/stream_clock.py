@@ -10,6 +10,7 @@ BLOCK_S = 0.4
 BLOCKS = 8
 STRAYED_S = 0.02
 RETURNED_S = 0.005
+CAUGHT_UP_S = 0.01  # More than an amplifier's clock gains within the blocks.
 
 
 def is_lsl_time(stamp_s: float, arrival_s: float) -> bool:
@@ -69,6 +70,9 @@ class StreamClock:
         least_s = min(self._lags_s)
         if self._learning:
             self._usual_lag_s = least_s if is_lsl_time(0, least_s) else 0.0
+        elif least_s >= -RETURNED_S and self._lags_s[0] - least_s > CAUGHT_UP_S:
+            # Delivery has caught up, so it was slow while the usual lag was learnt.
+            self._usual_lag_s = min(self._usual_lag_s, least_s)
         strayed_s = least_s - self._usual_lag_s
         self.mapped = abs(strayed_s) > (RETURNED_S if self.mapped else STRAYED_S)
         self.offset_s = strayed_s if self.mapped else 0.0
