@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from flashspell.eeg.channels import STANDARD_EIGHT
-from flashspell.speller.settings import Pace, UserSettings
+from flashspell.speller.settings import Pace, Speedups, UserSettings
 from flashspell.storage.models import active_model
 from flashspell.storage.records import new_id
 from flashspell.storage.runs import load_recording
@@ -22,7 +22,8 @@ from tests.serving import ServerProcess, wait_until
 
 overlapping = Overlapping(at_once=8)
 
-SETTINGS = UserSettings(pace=Pace(pause_s=0.7))
+# So sure that a wrong letter can be laid to the hazard.
+SETTINGS = UserSettings(pace=Pace(pause_s=0.7), speedups=Speedups(confidence=0.9999))
 LIGHT_DELAY_S = 0.15
 WIRING = (*STANDARD_EIGHT, "Photodiode")
 WITH_SENSOR = {"sensor": {"stream": None, "channel": 8}}
