@@ -73,6 +73,26 @@ def test_a_returning_user_is_spelling_within_five_taps(server, open_page, device
         expect(message(page)).to_have_text("W")
 
 
+@pytest.mark.parametrize("answer_comes", [True, False])
+def test_a_quick_tap_repeats_the_warning_only_where_its_acceptance_is_unknown(
+    server, open_page, answer_comes
+):
+    user_id, held = add_returning_user(server, f"Quick {answer_comes}"), []
+    record = f"**/api/users/{user_id}"
+    page = open_page(
+        server,
+        f"#/users/{user_id}",
+        prepare=lambda page: page.route(record, lambda route: held.append(route)),
+    )
+    wait_for(page, lambda: len(held) == 2)  # It asks again once the station has spoken.
+    page.wait_for_timeout(300)
+    assert button(page, "Show the letters here").count() == 0
+    for route in held:
+        route.continue_() if answer_comes else route.abort()
+    button(page, "Show the letters here").click()
+    expect(page.locator(".stage") if answer_comes else page.get_by_role("dialog")).to_be_visible()
+
+
 def test_one_device_shows_the_matrix_through_faults_while_another_controls_it(server, open_page):
     user_id = add_returning_user(server, "User of two devices")
     traffic = Traffic()

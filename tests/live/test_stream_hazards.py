@@ -272,7 +272,7 @@ def test_a_timing_check_is_saved_for_its_display_and_applied_without_the_sensor(
         home.set_up(WITH_SENSOR)
         home.start("timing")
         result = home.screen.until(phase="idle")["result"]
-        assert result["passed"]
+        assert result["passed"], result
         assert result["delay_ms"] == pytest.approx(150, abs=5)
         home.set_up({})
         run, _ = home.copy("I")

@@ -20,6 +20,7 @@ export function UserPage({ userId }: { userId: string }) {
   useLayoutEffect(() => () => station.close(), [station]);
   const state = useStore(station.state);
   const link = useStore(station.link);
+  const showing = useStore(station.showing);
   // Asked again after each loss, which also finds out whether the login or the user is gone.
   const user = useLoad(
     () => call(api.GET("/api/users/{user_id}", { params: { path: { user_id: userId } } })),
@@ -29,7 +30,11 @@ export function UserPage({ userId }: { userId: string }) {
   useEffect(() => user.data && setPerson(user.data), [user.data]);
   useEffect(() => (link === "connecting" ? undefined : user.reload()), [link, user.reload]);
   const isGone = user.error instanceof ApiError && user.error.status === 404;
-  if (state && !isGone) return <Connected station={station} state={state} person={person} />;
+  // Until the answer comes, a tap would bring up a warning that was accepted long ago.
+  const answered = Boolean(user.data || user.error);
+  if (state && !isGone && (answered || showing)) {
+    return <Connected station={station} state={state} person={user.data ?? person} />;
+  }
   return (
     <Page title={person?.name ?? t("setup.title")} back={{ href: href("users"), label: t("people.back") }}>
       {isGone ? (
