@@ -10,7 +10,7 @@ from flashspell.clinic.figures import Shape
 Value = bool | int | float | str | None
 Setup = dict[str, Value]
 
-_WITHOUT_BEARING = ("preset", "voice", "calibration", "display.patch_corner")
+_WITHOUT_BEARING = ("preset", "voice", "calibration", "display.patch_corner", "end_key", "publish_free")
 
 
 class SettingChange(Shape):

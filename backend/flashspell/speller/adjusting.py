@@ -14,7 +14,7 @@ from flashspell.speller.settings import Pace, UserSettings
 
 Kind = Literal["switch", "whole", "number", "text", "choice", "names"]
 _KINDS: dict[object, Kind] = {bool: "switch", int: "whole", float: "number", str: "text"}
-_PERSONAL = ("publish_markers", "language", "display", "voice")
+_PERSONAL = ("publish_markers", "publish_free_spelling", "language", "display", "voice")
 
 
 class SettingRange(BaseModel):

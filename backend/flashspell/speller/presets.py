@@ -51,6 +51,7 @@ PRESETS: dict[str, UserSettings] = {
             ),
             calibration=CalibrationPlan(selections=5, sequences=15, add_checks=False),
             speedups=_NO_SPEEDUPS,
+            end_key="stop",
         ),
         UserSettings(
             preset="krusienski-2008",
@@ -60,6 +61,7 @@ PRESETS: dict[str, UserSettings] = {
             decoding=_WADSWORTH,
             calibration=CalibrationPlan(selections=36, sequences=15, add_checks=False),
             speedups=_NO_SPEEDUPS,
+            end_key="stop",
         ),
         UserSettings(
             preset="nijboer-2008",
@@ -70,6 +72,7 @@ PRESETS: dict[str, UserSettings] = {
             decoding=_WADSWORTH,
             calibration=CalibrationPlan(selections=51, sequences=20, check_selections=10),
             speedups=_NO_SPEEDUPS,
+            end_key="stop",
         ),
         UserSettings(
             preset="townsend-2010",
@@ -79,6 +82,7 @@ PRESETS: dict[str, UserSettings] = {
             decoding=_WADSWORTH,
             calibration=CalibrationPlan(selections=38, sequences=5, add_checks=False),
             speedups=_NO_SPEEDUPS,
+            end_key="stop",
         ),
         UserSettings(
             preset="townsend-2012",
@@ -88,6 +92,7 @@ PRESETS: dict[str, UserSettings] = {
             decoding=_WADSWORTH,
             calibration=CalibrationPlan(selections=30, sequences=2, add_checks=False),
             speedups=_NO_SPEEDUPS,
+            end_key="stop",
         ),
     )
 }

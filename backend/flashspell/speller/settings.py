@@ -88,4 +88,10 @@ class UserSettings(SettingsGroup):
     speedups: Speedups = Speedups()
     display: Display = Display()
     voice: Voice = Voice()
-    publish_markers: bool = Field(default=True, description="On LSL, where anyone can read what is typed.")
+    end_key: Literal["sleep", "stop"] = Field(
+        default="sleep", description="What follows End in free spelling. The papers stop the run."
+    )
+    publish_markers: bool = Field(default=True, description="On LSL, where anyone on the network reads them.")
+    publish_free_spelling: bool = Field(
+        default=False, description="The markers of free spelling too, which tell what is typed."
+    )

@@ -3554,11 +3554,24 @@ export interface components {
              */
             voice: components["schemas"]["Voice-Input"];
             /**
+             * End Key
+             * @description What follows End in free spelling. The papers stop the run.
+             * @default sleep
+             * @enum {string}
+             */
+            end_key: "sleep" | "stop";
+            /**
              * Publish Markers
-             * @description On LSL, where anyone can read what is typed.
+             * @description On LSL, where anyone on the network reads them.
              * @default true
              */
             publish_markers: boolean;
+            /**
+             * Publish Free Spelling
+             * @description The markers of free spelling too, which tell what is typed.
+             * @default false
+             */
+            publish_free_spelling: boolean;
         };
         /** UserSettings */
         "UserSettings-Output": {
@@ -3657,11 +3670,24 @@ export interface components {
              */
             voice: components["schemas"]["Voice-Output"];
             /**
+             * End Key
+             * @description What follows End in free spelling. The papers stop the run.
+             * @default sleep
+             * @enum {string}
+             */
+            end_key: "sleep" | "stop";
+            /**
              * Publish Markers
-             * @description On LSL, where anyone can read what is typed.
+             * @description On LSL, where anyone on the network reads them.
              * @default true
              */
             publish_markers: boolean;
+            /**
+             * Publish Free Spelling
+             * @description The markers of free spelling too, which tell what is typed.
+             * @default false
+             */
+            publish_free_spelling: boolean;
         };
         /** UserStanding */
         UserStanding: {
