@@ -10,6 +10,8 @@ from sqlalchemy.orm import Session
 
 from flashspell.storage.documents import save_document
 from flashspell.storage.records import (
+    CallNoted,
+    CutOffNoted,
     DocumentSaved,
     EegBlock,
     FlashesShown,
@@ -24,6 +26,8 @@ from flashspell.storage.records import (
     now,
 )
 from flashspell.storage.tables import (
+    CallRow,
+    CutOffRow,
     EegBlockRow,
     FlashRow,
     MessageRow,
@@ -64,6 +68,12 @@ def apply_records(db: Session, records: Iterable[Record], journal_id: str | None
                 insert_new(db, MessageRow, [row | {"id": record.message_id}])
             case DocumentSaved():
                 save_document(db, record.user_id, record.name, record.content, record.at)
+            case CallNoted():
+                row = record.model_dump(exclude={"kind", "at", "call_id"})
+                insert_or_replace(db, CallRow, [row | {"id": record.call_id}])
+            case CutOffNoted():
+                row = record.model_dump(exclude={"kind", "at", "cut_off_id"})
+                insert_or_replace(db, CutOffRow, [row | {"id": record.cut_off_id}])
             case _:
                 assert_never(record)
 

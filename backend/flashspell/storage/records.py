@@ -16,6 +16,21 @@ Source = Literal["live", "simulated", "replay", "imported", "synthetic"]
 RunOutcome = Literal["finished", "stopped", "interrupted"]
 Basis = Literal["light", "software"]
 ModelReason = Literal["calibration", "check", "adaptation"]
+CallReason = Literal["help", "cut_off"]
+# Why a user cannot call for help. docs/calls.md explains each.
+Cause = Literal[
+    "stopped",
+    "no_matrix",
+    "hidden",
+    "clock",
+    "stream_lost",
+    "signal",
+    "stalled",
+    "waiting",
+    "no_help_key",
+    "failed",
+    "server_down",
+]
 
 
 def new_id() -> str:
@@ -164,6 +179,38 @@ class DocumentSaved(_Record):
     content: dict[str, Any]
 
 
+class CallNoted(_Record):
+    """A call as it stands now. One that ended without being answered was missed.
+
+    It holds nothing of what the user said. `cause` is given for the reason `cut_off`.
+    """
+
+    kind: Literal["call"] = "call"
+    call_id: str
+    user_id: str
+    reason: CallReason
+    cause: Cause | None
+    simulated: bool
+    raised_at: datetime
+    answered_at: datetime | None = None
+    ended_at: datetime | None = None
+
+
+class CutOffNoted(_Record):
+    """A stretch in which the user could not call for help, and no caregiver had taken over.
+
+    While it lasts it is noted again from time to time, with a later `until`.
+    """
+
+    kind: Literal["cut_off"] = "cut_off"
+    cut_off_id: str
+    user_id: str
+    cause: Cause
+    simulated: bool
+    since: datetime
+    until: datetime
+
+
 Record = Annotated[
     SessionStarted
     | RunStarted
@@ -174,6 +221,8 @@ Record = Annotated[
     | SessionEnded
     | ModelSaved
     | MessageKept
-    | DocumentSaved,
+    | DocumentSaved
+    | CallNoted
+    | CutOffNoted,
     Field(discriminator="kind"),
 ]

@@ -195,6 +195,32 @@ class MessageRow(_WithId, Row):
     simulated: Mapped[bool]
 
 
+class CallRow(_WithId, Row):
+    """It belongs to the user's latest session that began before it."""
+
+    __tablename__ = "calls"
+    __table_args__ = (Index(None, "user_id", "raised_at"),)
+    user_id: Mapped[str] = owned_by("users")
+    reason: Mapped[str]
+    cause: Mapped[str | None]
+    simulated: Mapped[bool]
+    raised_at: Mapped[datetime]
+    answered_at: Mapped[datetime | None]
+    ended_at: Mapped[datetime | None]
+
+
+class CutOffRow(_WithId, Row):
+    """It belongs to the user's latest session that began before it."""
+
+    __tablename__ = "cut_offs"
+    __table_args__ = (Index(None, "user_id", "since"),)
+    user_id: Mapped[str] = owned_by("users")
+    cause: Mapped[str]
+    simulated: Mapped[bool]
+    since: Mapped[datetime]
+    until: Mapped[datetime]
+
+
 class DocumentRow(Row):
     __tablename__ = "documents"
     user_id: Mapped[str] = owned_by("users", primary_key=True)
