@@ -12,11 +12,12 @@ from sqlalchemy.orm import Session
 from flashspell.errors import Refusal
 from flashspell.exchange.export_plan import ExportPlan, PlannedRun
 from flashspell.exchange.export_tables import table_files
-from flashspell.exchange.privacy import MAX_DATE_SHIFT_DAYS, pseudonymised, without_own_words
+from flashspell.exchange.privacy import MAX_DATE_SHIFT_DAYS, pseudonymised
 from flashspell.exchange.stored_runs import stream_run
 from flashspell.formats import bids
 from flashspell.formats.bci2000.writer import bci2000_chunks
 from flashspell.formats.writing import OutputFile, RunStream, text_chunks
+from flashspell.private_text.layouts import without_own_words
 from flashspell.storage.audit import log_action
 from flashspell.storage.users import has_consent
 

@@ -12,10 +12,11 @@ from flashspell.clinic.figures import RunSummary
 from flashspell.clinic.summaries import load_summary, summarise_run
 from flashspell.errors import Refusal
 from flashspell.exchange.link import Clinic, ClinicUnreachable, find_link, waiting_sessions
-from flashspell.exchange.privacy import is_withheld, without_own_words
+from flashspell.exchange.privacy import is_withheld
 from flashspell.exchange.upload_messages import Upload, UploadedRecord, UploadedUser, UploadReceipt
 from flashspell.formats.writing import multiplexed
 from flashspell.keyboard.layout import Layout
+from flashspell.private_text.layouts import without_own_words
 from flashspell.storage.audit import SERVER, log_action
 from flashspell.storage.columns import Row
 from flashspell.storage.database import Database

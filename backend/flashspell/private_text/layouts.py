@@ -1,0 +1,44 @@
+"""Takes a user's own words off a layout before it leaves the station."""
+
+from collections.abc import Iterable
+from functools import cache
+
+from flashspell.eeg.recording import Selection
+from flashspell.keyboard.catalogue import builtin_layouts, layout_for, layout_languages
+from flashspell.keyboard.layout import Action, Key, Layout
+
+_LETTERS_OF_A_NAME = 3
+_MAY_BE_PERSONAL = (Action.TEXT, Action.PHRASE, Action.WORD, Action.GOTO, Action.BACK, Action.NOTHING)
+
+
+def without_own_words(layout: Layout, selections: Iterable[Selection]) -> Layout:
+    """A user's keys hold saved phrases and the names of family. Only those that were spelt are kept."""
+    spelt = {(each.menu, cell) for each in selections for cell in (each.target, each.selected)}
+    menus = []
+    for number, menu in enumerate(layout.menus):
+        keys = tuple(
+            key if (number, cell) in spelt else _impersonal(key) for cell, key in enumerate(menu.keys)
+        )
+        title = menu.title if menu.title in _public_words() else ""
+        menus.append(menu.model_copy(update={"keys": keys, "title": title}))
+    title = layout.title if layout.title in _public_words() else ""
+    return Layout(name=neutral_name(layout.name), title=title, language=layout.language, menus=tuple(menus))
+
+
+def _impersonal(key: Key) -> Key:
+    words = (key.label, key.text) if key.action in _MAY_BE_PERSONAL else (key.text,)
+    if all(word in _public_words() or sum(map(str.isalpha, word)) < _LETTERS_OF_A_NAME for word in words):
+        return key
+    return key.model_copy(update={"label": "…", "text": ""})
+
+
+def neutral_name(name: str) -> str:
+    return name if name in builtin_layouts() else "custom"
+
+
+@cache
+def _public_words() -> frozenset[str]:
+    layouts = {layout_for(name, language) for name in builtin_layouts() for language in layout_languages()}
+    menus = [menu for layout in layouts for menu in layout.menus]
+    words = {word for menu in menus for key in menu.keys for word in (key.label, key.text)}
+    return frozenset({*words, *(menu.title for menu in menus), *(layout.title for layout in layouts)})
