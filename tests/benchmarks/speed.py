@@ -18,7 +18,6 @@ from tests.real_data import PEOPLE, real_data, recording_files
 CLASSIC, FAST = preset("classic"), preset("fast")
 BETWEEN_MINUTES = 120
 HINDSIGHT_SEQUENCES = (2, 3, 4, 5, 7, 10, 15)
-ASLEEP_HOURS = 3
 CONFIDENCE = 0.95
 HINDSIGHT = "classic, best number of sequences in hindsight"
 
@@ -89,8 +88,6 @@ def measure(person):
         "others": {
             "fast: share of selections right": typed.selection_accuracy,
             "fast: false selections an idle minute": fast.false_selections_per_idle_minute(phrases),
-            "fast: false wakings an hour": fast.false_wakings_per_hour(ASLEEP_HOURS),
-            "fast: seconds to wake on purpose": mean(fast.seconds_to_wake() for _ in range(10)),
         },
         "first": first,
         "every": every,
@@ -121,7 +118,6 @@ def main():
         "ratio_to_hindsight": mean(fast) / mean(rates[HINDSIGHT]),
         "lowest_ratio": min(new / old for new, old in zip(fast, classic, strict=True)),
         "false_selections_per_idle_minute_max": max(others["fast: false selections an idle minute"]),
-        "false_wakings_per_hour_max": max(others["fast: false wakings an hour"]),
         "right_at_95_percent": mean(every),
     }
     print(json.dumps(figures))

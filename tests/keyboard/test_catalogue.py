@@ -10,8 +10,9 @@ from flashspell.keyboard.catalogue import (
     layout_for,
     load_layout,
     text_of_cells,
+    with_urgent_needs,
 )
-from flashspell.keyboard.layout import Action, Layout
+from flashspell.keyboard.layout import Action, Key, Layout, Menu
 
 OWN_LETTERS = {"en": "", "de": "äöüß", "es": "áéíñóúü", "fr": "àâæçéèêëîïôœùûüÿ"}
 EVERYDAY = [(name, language) for name in ("fast", "classic", "few-keys") for language in OWN_LETTERS]
@@ -20,7 +21,7 @@ EVERYDAY = [(name, language) for name in ("fast", "classic", "few-keys") for lan
 def reachable_menus(layout):
     found = [0]
     for index in found:
-        found += {key.menu for key in layout.menus[index].keys if key.action is Action.GOTO} - set(found)
+        found += {key.menu for key in layout.menus[index].keys if key.menu is not None} - set(found)
     return [layout.menus[index] for index in found]
 
 
@@ -91,3 +92,17 @@ def test_a_key_that_leads_nowhere_is_refused(key):
     menu = {"rows": 1, "columns": 2, "keys": ["b", {"label": "Lost", **key}]}
     with pytest.raises(ValidationError, match="'Lost' leads to a menu that does not exist"):
         Layout.model_validate({"name": "mine", "menus": [menu]})
+
+
+@pytest.mark.parametrize(("name", "language"), EVERYDAY)
+def test_breathing_suction_and_pain_call_for_help_and_say_why(name, language):
+    keys = [key for menu in reachable_menus(layout_for(name, language)) for key in menu.keys]
+    reasons = {key.text for key in keys if key.action is Action.HELP and key.spoken}
+    assert len(reasons) == 3
+    assert not any(key.text in reasons for key in keys if key.action is not Action.HELP)
+
+
+def test_an_own_layout_that_only_spoke_an_urgent_need_calls_for_help_with_it():
+    needs = [Key(label="", action="phrase", text=text, spoken=True) for text in ("Bitte absaugen.", "Danke.")]
+    layout = Layout(name="own", menus=(Menu(rows=1, columns=2, keys=needs),))
+    assert [key.action for key in with_urgent_needs(layout).menus[0].keys] == ["help", "phrase"]

@@ -14,9 +14,24 @@ def learned(driver):
 
 
 def test_free_spelling_has_space_backspace_and_end():
-    driver = Driver("classic").press("H", "I", "Space", "X", "Delete", "U", "End")
+    driver = Driver("classic", end_key="stop").press("H", "I", "Space", "X", "Delete", "U", "End")
     assert (driver.text, driver.finished) == ("hi u", True)
     assert driver.effects == [Effect("finish_message", "hi u")]
+
+
+def test_end_files_the_message_and_sleeps_and_undo_brings_it_back_after_waking():
+    driver = Driver("classic").press("H", "I", "End")
+    assert (driver.text, driver.finished, driver.speller.rest) == ("", False, "asleep")
+    assert driver.effects == [Effect("finish_message", "hi")]
+    assert driver.press("Wake up", "Wake up 2/2", "Menu", "Undo").text == "hi"
+
+
+def test_a_need_that_calls_for_help_is_spoken_and_leaves_the_message_alone():
+    driver = Driver().press("H", "Menu", "Needs", "Suction")
+    assert driver.effects == [Effect("speak", "I need suction."), Effect("help", "I need suction.")]
+    assert driver.text == "H"
+    assert driver.press("Pain").started.board.title == "Pain"
+    assert driver.effects[-1] == Effect("help", "I am in pain.")
 
 
 def test_spacing_and_capitals_are_done_for_the_user():

@@ -1,5 +1,8 @@
+from itertools import pairwise
+
 import pytest
 
+from flashspell.keyboard.layout import Layout, Menu
 from flashspell.speller.events import Effect, Task
 from tests.speller.driving import Driver
 
@@ -42,3 +45,29 @@ def test_a_selection_puts_sleep_off_and_sleep_can_be_switched_off():
             one.attend(None)
         driver.press("A")
     assert driver.speller.rest == sleepless.speller.rest == "awake"
+
+
+@pytest.mark.parametrize("name", ["fast", "classic", "townsend-2012", "farwell-1988"])
+def test_at_rest_four_stimuli_flash_singly_and_under_three_times_a_second(name):
+    driver = Driver(name, task=Task("free", rest="asleep"))
+    driver.attend(None)
+    cells = [flash.group.cells for flash in driver.shown]
+    assert {len(group) for group in cells} == {1}
+    actions = sorted(driver.started.board.keys[cell].action for (cell,) in set(cells))
+    assert actions == ["help", "nothing", "nothing", "sleep"]
+    assert all(one != following for one, following in pairwise(cells))
+    assert driver.started.soa_s > 1 / 3
+
+
+def test_the_wake_key_is_in_the_same_place_from_whichever_menu_the_user_fell_asleep():
+    first, other = (Driver(task=Task("free", rest="asleep", menus=menus)) for menus in [(0,), (0, 1, 2)])
+    assert first.started.board == other.started.board
+    assert other.press("Wake up", "Wake up 2/2").started.board.title == "Needs"
+
+
+@pytest.mark.parametrize(("rows", "columns"), [(1, 2), (3, 1), (1, 7), (2, 2), (2, 3), (16, 16)])
+def test_a_layout_of_any_size_can_be_woken(rows, columns):
+    menu = Menu(rows=rows, columns=columns, keys=["a"] * (rows * columns))
+    driver = Driver(task=Task("free", rest="asleep"), keys=Layout(name="own", menus=(menu,)))
+    assert driver.press("Call help", "Call help 2/2").effects == [Effect("help")]
+    assert driver.press("Wake up", "Wake up 2/2").speller.rest == "awake"

@@ -12,6 +12,7 @@ from flashspell.keyboard.layout import Layout
 from flashspell.keyboard.message import Message
 from flashspell.language.model import LanguageModel
 from flashspell.speller.events import (
+    Effect,
     FlashesPlanned,
     Output,
     PlannedFlash,
@@ -52,9 +53,9 @@ class _Screen:
     """Shows a speller's flashes one after another, and scores each when its epoch is complete."""
 
     speller: Speller
-    soa_s: float
     epoch_s: float
     started: SelectionStarted | None = None
+    calls: int = 0
     _queued: deque[PlannedFlash] = field(default_factory=deque)
 
     def take(self, outputs: list[Output]) -> SelectionEnded | None:
@@ -67,17 +68,19 @@ class _Screen:
             elif isinstance(output, SelectionEnded):
                 ended, self.started = output, None
                 self._queued.clear()
+            elif isinstance(output, Effect):
+                self.calls += output.kind == "help"
         return ended
 
     def flash_until_decided(self, score: Callable[[PlannedFlash], float]) -> tuple[SelectionEnded, float]:
         """Also gives the seconds from the first flash to the decision."""
         epochs: deque[tuple[float, PlannedFlash]] = deque()
-        onset_s = 0.0
+        onset_s, soa_s = 0.0, self.started.soa_s if self.started else 0
         while True:
             if self._queued and (not epochs or onset_s < epochs[0][0]):
                 flash = self._queued.popleft()
                 epochs.append((onset_s + self.epoch_s, flash))
-                onset_s += self.soa_s
+                onset_s += soa_s
                 self.take(self.speller.flash_shown(flash.id))
                 continue
             now_s, flash = epochs.popleft()
@@ -124,14 +127,18 @@ class Simulation:
         return 60 * selections / elapsed_s
 
     def false_wakings_per_hour(self, hours: float) -> float:
-        elapsed_s, wakings = 0.0, 0
+        return self.acts_in_sleep(hours)[0] / hours
+
+    def acts_in_sleep(self, hours: float) -> tuple[int, int]:
+        """How often the speller wakes, and how often it calls for help, while nobody attends."""
+        elapsed_s, wakings, calls = 0.0, 0, 0
         screen = self._open(Message(), "asleep")
         while elapsed_s < 3600 * hours:
             elapsed_s += self._attempt(screen, None)[1]
             if screen.speller.rest == "awake":
-                wakings += 1
+                wakings, calls = wakings + 1, calls + screen.calls
                 screen = self._open(Message(), "asleep")
-        return 3600 * wakings / elapsed_s
+        return wakings, calls + screen.calls
 
     def seconds_to_wake(self) -> float:
         """For a user who attends to the wake key. Gives up after an hour."""
@@ -147,7 +154,9 @@ class Simulation:
             message = screen.speller.message
             if typist.is_done(message) or tally.duration_s >= limit_s:
                 break
-            if screen.started is None:  # The end key, by mistake. Starting again costs no time here.
+            if (
+                screen.started is None
+            ):  # An end key that stops, by mistake. Starting again costs no time here.
                 screen = self._open(message)
             wanted = typist.wanted_cell(screen.started, message) if screen.started else None
             ended, duration_s = self._attempt(screen, wanted)
@@ -164,7 +173,7 @@ class Simulation:
         settings, seed = self._settings, self._random.getrandbits(32)
         task, language = Task("free", message=message, rest=rest), LanguageModel(settings.language)
         speller = Speller(task, settings, self._layout, self._model, language, seed)
-        screen = _Screen(speller, settings.pace.soa_s, self._model.epoch_s)
+        screen = _Screen(speller, self._model.epoch_s)
         screen.take(speller.start())
         return screen
 

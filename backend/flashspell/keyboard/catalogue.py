@@ -7,7 +7,7 @@ from importlib.resources import files
 
 from flashspell.errors import NotFound, Refusal
 from flashspell.keyboard.editing import entered_text, graphemes
-from flashspell.keyboard.layout import Layout, Menu
+from flashspell.keyboard.layout import Action, Key, Layout, Menu
 
 
 @cache
@@ -40,6 +40,26 @@ def load_layout(name: str) -> Layout:
 def layout_for(name: str, language: str) -> Layout:
     """The language's variant of a layout, or the layout itself where it has none."""
     return _layouts_by_file().get(f"{name}.{language}") or load_layout(name)
+
+
+def with_urgent_needs(layout: Layout) -> Layout:
+    """Makes help keys of the phrase keys that say what a built-in layout calls for help with.
+
+    A user's own layout may have been copied from one on which Breathing, Suction and Pain only spoke.
+    """
+
+    def mended(key: Key) -> Key:
+        urgent = key.action is Action.PHRASE and key.spoken and key.text in _urgent_texts()
+        return key.model_copy(update={"action": Action.HELP}) if urgent else key
+
+    menus = (menu.model_copy(update={"keys": tuple(map(mended, menu.keys))}) for menu in layout.menus)
+    return layout.model_copy(update={"menus": tuple(menus)})
+
+
+@cache
+def _urgent_texts() -> frozenset[str]:
+    keys = (key for layout in _layouts_by_file().values() for menu in layout.menus for key in menu.keys)
+    return frozenset(key.text for key in keys if key.action is Action.HELP and key.spoken)
 
 
 def cells_for_text(menu: Menu, text: str) -> tuple[int, ...]:

@@ -49,6 +49,8 @@ def in_capitals(text: str) -> str:
 class Key(BaseModel):
     """`text` is what a text, phrase or word key enters; a `spoken` key also says it at once.
 
+    A help key that is `spoken` says its text and gives it as the reason for the call, and enters nothing.
+
     `menu` is where a goto key leads. On any other key it is the menu to show afterwards.
     A word or phrase key without text is a slot, filled with a suggestion or a saved phrase.
     """

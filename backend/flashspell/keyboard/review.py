@@ -25,6 +25,15 @@ def reachable_menus(layout: Layout, start: int = 0) -> dict[int, int]:
     return steps
 
 
+def reaches_help(layout: Layout, menus: tuple[int, ...] = (0,)) -> bool:
+    """Whether keys lead to a help key from the last of the open `menus`."""
+    ahead = reachable_menus(layout, menus[-1])
+    if any(key.action is Action.HELP for number in ahead for key in layout.menus[number].keys):
+        return True
+    goes_back = any(key.action is Action.BACK for key in layout.menus[menus[-1]].keys)
+    return goes_back and len(menus) > 1 and reaches_help(layout, menus[:-1])
+
+
 def find_flaws(layout: Layout) -> list[LayoutFlaw]:
     steps = reachable_menus(layout)
     keys = [key for number in steps for key in layout.menus[number].keys]
@@ -36,7 +45,7 @@ def find_flaws(layout: Layout) -> list[LayoutFlaw]:
             flaws.append(LayoutFlaw(kind="unreachable", menu=number))
         elif not _has_way_back(layout, number, steps):
             flaws.append(LayoutFlaw(kind="no_way_back", menu=number))
-    if not any(key.action is Action.HELP for key in keys):
+    if not reaches_help(layout):
         flaws.append(LayoutFlaw(kind="no_help"))
     return flaws
 

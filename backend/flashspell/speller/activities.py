@@ -6,11 +6,12 @@ from typing import Protocol
 from flashspell.keyboard.editing import apply_key
 from flashspell.keyboard.layout import Action, Key, Layout, Menu
 from flashspell.keyboard.message import Message
+from flashspell.keyboard.review import reaches_help
 from flashspell.language.model import LanguageModel
 from flashspell.speller.boards import Boards
 from flashspell.speller.composer import Choice, Composer
 from flashspell.speller.events import Effect, Rest, Task
-from flashspell.speller.rest import BLANK, Resting
+from flashspell.speller.rest import BLANK, REST_PAUSE_S, REST_SOA_S, Resting
 from flashspell.speller.settings import UserSettings
 
 
@@ -21,6 +22,7 @@ class Scene:
     target: int | None
     pause_s: float
     prior: tuple[float, ...] | None
+    soa_s: float
 
 
 class Activity(Protocol):
@@ -51,7 +53,7 @@ class Copying:
 
     def __init__(self, task: Task, settings: UserSettings, layout: Layout) -> None:
         self.message, self.position = task.message, 0
-        self._targets, self._pause_s = task.targets, settings.pace.pause_s
+        self._targets, self._pace = task.targets, settings.pace
         self._length = len(task.targets if task.script is None else task.script)
         self._board = _with_blanks_marked(layout.menus[0])
 
@@ -61,7 +63,7 @@ class Copying:
 
     def scene(self) -> Scene:
         target = self._targets[self.position] if self.position < len(self._targets) else None
-        return Scene(0, self._board, target, self._pause_s, None)
+        return Scene(0, self._board, target, self._pace.pause_s, None, self._pace.soa_s)
 
     def set_message(self, message: Message) -> None:
         self.message = message
@@ -76,17 +78,38 @@ class Copying:
 
 
 class FreeSpelling:
+    """The user writes what they like, and can rest."""
+
     def __init__(
         self, task: Task, settings: UserSettings, layout: Layout, language: LanguageModel | None
     ) -> None:
         self.position = 0
-        self._layout, self._pace = layout, settings.pace
         self._length = None if task.script is None else len(task.script)
         self._composer = Composer(task, settings, layout, language)
-        self._boards = Boards(layout, settings.speedups, language)
         self._resting = Resting(task.rest, settings, layout)
         self._words: tuple[str, ...] = ()
         self._ended = False
+        self.configure(settings, layout, language)
+
+    def configure(self, settings: UserSettings, layout: Layout, language: LanguageModel | None) -> None:
+        """Takes up other settings, and keeps the message and the rest."""
+        self._layout, self._settings = layout, settings
+        self._composer.configure(settings, layout, language)
+        self._boards = Boards(layout, settings.speedups, language)
+        self._resting = Resting(self.rest, settings, layout)
+
+    def wake(self) -> None:
+        self._resting = Resting("awake", self._settings, self._layout)
+
+    @property
+    def menus(self) -> tuple[int, ...]:
+        """The menus that are open, the one in view last."""
+        return self._composer.draft.menus
+
+    @property
+    def has_help_key(self) -> bool:
+        """Whether keys lead from here to a call for help."""
+        return self.rest != "awake" or reaches_help(self._layout, self.menus)
 
     @property
     def message(self) -> Message:
@@ -101,17 +124,19 @@ class FreeSpelling:
         return self._ended or self.position == self._length
 
     def scene(self) -> Scene:
-        draft = self._composer.draft
-        prior: tuple[float, ...] | None
-        if self.rest == "awake":
-            board, prior = self._boards.board(draft)
-        else:
-            board, prior = self._resting.board(self._layout.menus[draft.menu])
+        draft, pace = self._composer.draft, self._settings.pace
+        if self.rest != "awake":
+            self._words = ()
+            stimuli, chances = self._resting.board()
+            return Scene(
+                self._resting.menu, stimuli, None, REST_PAUSE_S, chances, max(REST_SOA_S, pace.soa_s)
+            )
+        board, prior = self._boards.board(draft)
         words = tuple(key.text for key in board.keys if key.action is Action.WORD and key.text)
-        to_read_s = self._pace.word_pause_s if words and words != self._words else 0
+        to_read_s = pace.word_pause_s if words and words != self._words else 0
         self._words = words
-        pause_s = (self._pace.free_pause_s or self._pace.pause_s) + to_read_s
-        return Scene(draft.menu, _with_blanks_marked(board), None, pause_s, prior)
+        pause_s = (pace.free_pause_s or pace.pause_s) + to_read_s
+        return Scene(draft.menu, _with_blanks_marked(board), None, pause_s, prior, pace.soa_s)
 
     def set_message(self, message: Message) -> None:
         self._composer.set_message(message)
@@ -122,7 +147,7 @@ class FreeSpelling:
         calls = self._resting.select(key)
         if not was_awake:
             return [Effect("help")] if calls else []
-        self._ended = key.action is Action.END
+        self._ended = key.action is Action.END and self._settings.end_key == "stop"
         return self._composer.select(key, choice)
 
     def select_nothing(self, duration_s: float) -> None:

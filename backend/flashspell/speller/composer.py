@@ -45,7 +45,7 @@ class Draft:
 @dataclass(frozen=True, slots=True)
 class _Step:
     before: Draft
-    choice: Choice
+    choice: Choice | None  # None where it was made on another layout.
     lesson: tuple[str, str]  # The edit that the vocabulary followed.
 
 
@@ -53,13 +53,24 @@ class Composer:
     def __init__(
         self, task: Task, settings: UserSettings, layout: Layout, language: LanguageModel | None
     ) -> None:
-        self.draft = Draft(task.message)
+        known = task.menus and all(0 <= number < len(layout.menus) for number in task.menus)
+        self.draft = Draft(task.message, task.menus if known else (0,))
         self._saved_text = task.saved_text
         self._layout = layout
+        self._steps: deque[_Step] = deque(maxlen=MAX_UNDO)
+        self.configure(settings, layout, language)
+
+    def configure(self, settings: UserSettings, layout: Layout, language: LanguageModel | None) -> None:
+        """Takes up other settings. On a layout of another shape the first menu opens, and undo keeps the text."""
+        if _shape_of(layout) != _shape_of(self._layout):
+            self.draft = Draft(self.draft.message)
+            steps = [_Step(Draft(step.before.message), None, step.lesson) for step in self._steps]
+            self._steps = deque(steps, maxlen=MAX_UNDO)
+        self._layout = layout
+        self._end_stops = settings.end_key == "stop"
         self._each_word = settings.voice.each_word
         self._formatter = Formatter(language) if language and settings.speedups.auto_format else None
         self._vocabulary = language.vocabulary if language and settings.speedups.learn_words else None
-        self._steps: deque[_Step] = deque(maxlen=MAX_UNDO)
 
     def set_message(self, message: Message) -> None:
         self.draft = Draft(message)
@@ -82,6 +93,8 @@ class Composer:
         return self._speech(before.message, typed, key) + effects
 
     def _type(self, message: Message, key: Key) -> Message:
+        if key.action is Action.HELP and key.spoken:
+            return message
         if key.text and key.action not in (*_ENTERING, Action.SPACE, Action.ENTER):
             # A key from BCI2000 may hold text before its command.
             message = self._type(message, Key(label="", text=key.text))
@@ -98,7 +111,7 @@ class Composer:
         filed = [Effect("finish_message", text)] if text else []
         match key.action:
             case Action.HELP:
-                return message, [Effect("help")]
+                return message, [Effect("help", key.text if key.spoken else "")]
             case Action.SPEAK if text:
                 return message, [Effect("speak", text)]
             case Action.SAVE if text:
@@ -109,7 +122,7 @@ class Composer:
             case Action.CLEAR:
                 return emptied, filed
             case Action.END:
-                return message, filed
+                return message if self._end_stops else emptied, filed
         return (emptied, filed) if len(message.text) > MAX_MESSAGE_CHARACTERS else (message, [])
 
     def _speech(self, before: Message, after: Message, key: Key) -> list[Effect]:
@@ -125,6 +138,8 @@ class Composer:
 
     def _menus_after(self, key: Key) -> tuple[int, ...]:
         menus = self.draft.menus
+        if key.action is Action.END:
+            return (0,)
         if key.action is Action.BACK:
             return menus[:-1] or menus
         if key.menu is None:
@@ -148,11 +163,16 @@ class Composer:
             return
         step = self._steps.pop()
         self._learn(*reversed(step.lesson))
-        self.draft = replace(step.before, undone=(*step.before.undone[-3:], step.choice))
+        undone = (*step.before.undone[-3:], step.choice) if step.choice else ()
+        self.draft = replace(step.before, undone=undone)
 
     def _learn(self, before: str, after: str) -> None:
         if self._vocabulary is not None and before != after:
             self._vocabulary.follow_edit(before, after)
+
+
+def _shape_of(layout: Layout) -> tuple[str, list[tuple[int, int]]]:
+    return layout.name, [(menu.rows, menu.columns) for menu in layout.menus]
 
 
 def _with_recalled(message: Message, text: str) -> Message:

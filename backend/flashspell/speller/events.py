@@ -20,7 +20,7 @@ class Group:
 
 @dataclass(frozen=True)
 class Task:
-    """`targets` are cells of the first menu to copy. Free spelling goes on from `message`.
+    """`targets` are cells of the first menu to copy. Free spelling goes on from `message` and `menus`.
 
     A `script` gives each selection's groups, which then flash in place of the paradigm's: all are
     planned at once, none is replaced, and all are waited for.
@@ -32,11 +32,12 @@ class Task:
     saved_text: str = ""
     rest: Rest = "awake"
     script: tuple[tuple[Group, ...], ...] | None = None
+    menus: tuple[int, ...] = (0,)
 
 
 @dataclass(frozen=True, slots=True)
 class SelectionStarted:
-    """Show `board`, wait `pause_s`, then flash. `index` counts every attempt of the run from 0."""
+    """Show `board`, wait `pause_s`, then flash every `soa_s`. `index` counts every attempt from 0."""
 
     index: int
     menu: int
@@ -45,6 +46,7 @@ class SelectionStarted:
     pause_s: float
     prior: tuple[float, ...] | None
     rest: Rest
+    soa_s: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,7 +80,7 @@ class SelectionEnded:
 
 @dataclass(frozen=True, slots=True)
 class Effect:
-    """Something for the world outside: say `text`, call for help, keep it, or file it as finished."""
+    """Something for the world outside: say `text`, call for help because of it, keep it, or file it."""
 
     kind: Literal["speak", "speak_word", "help", "save", "finish_message"]
     text: str = ""
@@ -86,7 +88,7 @@ class Effect:
 
 @dataclass(frozen=True, slots=True)
 class Finished:
-    """The last target was copied, or the user selected the end key."""
+    """The last target was copied, or the user selected an end key that is set to stop the run."""
 
 
 Output = SelectionStarted | FlashesPlanned | SelectionEnded | Effect | Finished

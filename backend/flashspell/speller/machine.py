@@ -30,10 +30,12 @@ DEFAULT_LEAD_S = 0.5
 
 
 class Speller:
-    """Flashes are planned `lead_s` ahead of those reported as shown, to cover the network's round trip.
+    """Plans the flashes of one selection after another, weighs their scores and decides.
 
+    Flashes are planned `lead_s` ahead of those reported as shown, to cover the network's round trip.
     Events about a flash that is not awaited, such as one of an ended selection, are ignored.
-    Unless it `goes_on`, the next selection waits for `resume`, so that a decision can be shown first.
+    With `goes_on`, each selection starts the next. Without it the next waits for `resume`, so that a
+    decision can be shown first.
     """
 
     def __init__(
@@ -50,7 +52,7 @@ class Speller:
     ) -> None:
         _check_task(task, layout, model)
         self.lead_s, self._goes_on = lead_s, goes_on
-        self._task, self._soa_s = task, settings.pace.soa_s
+        self._task, self._seed = task, seed
         self._planner = Planner(settings, layout, seed)
         self._activity: Activity = (
             FreeSpelling(task, settings, layout, language)
@@ -81,6 +83,11 @@ class Speller:
     def finished(self) -> bool:
         return self._activity.finished
 
+    @property
+    def free_spelling(self) -> FreeSpelling | None:
+        """None in calibration and copy spelling."""
+        return self._activity if isinstance(self._activity, FreeSpelling) else None
+
     def start(self) -> list[Output]:
         return self.resume()
 
@@ -97,7 +104,14 @@ class Speller:
         self._index += 1
         self._current = scene, attempt
         started = SelectionStarted(
-            self._index, scene.menu, scene.board, scene.target, scene.pause_s, scene.prior, self.rest
+            self._index,
+            scene.menu,
+            scene.board,
+            scene.target,
+            scene.pause_s,
+            scene.prior,
+            self.rest,
+            scene.soa_s,
         )
         return [started, *self._advance(scene, attempt)]
 
@@ -119,12 +133,21 @@ class Speller:
             self._model = model
             self._planner.use_model(model)
 
+    def configure(
+        self, settings: UserSettings, layout: Layout, model: Model, language: LanguageModel | None
+    ) -> None:
+        """Gives free spelling other settings. Call it only while no selection is under way."""
+        assert self.free_spelling and not self._current
+        self._planner = Planner(settings, layout, self._seed)
+        self.free_spelling.configure(settings, layout, language)
+        self.set_model(model)
+
     def flash_shown(self, flash_id: int) -> list[Output]:
         if not self._current:
             return []
-        _, attempt = self._current
+        scene, attempt = self._current
         attempt.show(flash_id)
-        return self._plan(attempt)
+        return self._plan(scene, attempt)
 
     def flash_scored(self, flash_id: int, score: float | None) -> list[Output]:
         """None for a flash that was not shown, or whose epoch was rejected."""
@@ -138,17 +161,17 @@ class Speller:
         return self._advance(scene, attempt)
 
     def _advance(self, scene: Scene, attempt: Attempt) -> list[Output]:
-        return self._end(scene, attempt) if attempt.is_over else self._plan(attempt)
+        return self._end(scene, attempt) if attempt.is_over else self._plan(scene, attempt)
 
-    def _plan(self, attempt: Attempt) -> list[Output]:
-        flashes = attempt.plan(self._flash_ids, self.lead_s, self._soa_s)
+    def _plan(self, scene: Scene, attempt: Attempt) -> list[Output]:
+        flashes = attempt.plan(self._flash_ids, self.lead_s, scene.soa_s)
         return [FlashesPlanned(self._index, flashes)] if flashes else []
 
     def _end(self, scene: Scene, attempt: Attempt) -> list[Output]:
         self._current = None
         cell, counted = attempt.choice, tuple(attempt.counted)
         if cell is None:
-            self._activity.select_nothing(scene.pause_s + attempt.settled * self._soa_s)
+            self._activity.select_nothing(scene.pause_s + attempt.settled * scene.soa_s)
             outcome: Outcome = "recorded" if counted and not self._model else "nothing"
             ended = SelectionEnded(self._index, outcome, None, None, None, counted, self.message)
             return [ended, *self._next()]

@@ -43,8 +43,9 @@ class Planner:
         )
         if rule.dynamic:
             quota = Quota(rule.max_flashes, rule.max_flashes, 1)
-        # At rest the posterior would flash the wake key alone, over and over.
-        if self._settings.paradigm == "adaptive" and not resting:
+        if resting:
+            supply = self._supplies.one_by_one(board)
+        elif self._settings.paradigm == "adaptive":
             supply = self._supplies.adaptive(board, response.overlap)
         else:
             supply = self._supplies.in_sequences(board, None if rule.dynamic else flashes)

@@ -12,6 +12,9 @@ from flashspell.speller.settings import UserSettings
 # Half of the 0.2 that is promised, because today's EEG is never quite that of the calibration.
 _FALSE_SELECTIONS_PER_MINUTE = 0.1
 _WAKING_ODDS = 400.0
+_RESTING_TARGET_SHARE = 0.25
+_RESTING_PATIENCE_NATS = 10.0  # What an attending user has given by the time that an attempt is given up.
+_RESTING_PATIENCE_FLASHES = (40, 160)
 _PROMISING_ODDS = 2.0
 _RESTARTS_PER_S = 1 / 120
 _TARGET_FLASH_SHARE = 0.2
@@ -88,6 +91,8 @@ def stopping_rule(
     if scripted:
         return StoppingRule(False, True, 0, 0, patience, 0)
     if resting:
+        flashes = _RESTING_PATIENCE_NATS / (response.nats * _RESTING_TARGET_SHARE)
+        patience = round(min(max(flashes, _RESTING_PATIENCE_FLASHES[0]), _RESTING_PATIENCE_FLASHES[1]))
         return StoppingRule(True, False, _CONFIDENCE_RANGE[1], _WAKING_ODDS, patience, restart)
     if speedups.dynamic_stopping:
         confidence = speedups.confidence or _best_confidence(nats_per_s, typical_s + pace.pause_s + 1)

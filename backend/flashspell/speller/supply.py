@@ -82,6 +82,19 @@ class Supplies:
         groups = _groups(self._paradigms[board.rows, board.columns])
         return ListedSupply(groups, math.inf if flashes is None else flashes)
 
+    def one_by_one(self, board: Menu) -> Supply:
+        """Each key that has a label by itself, in shuffled rounds, and never one twice in a row."""
+        return ListedSupply(
+            self._singles([cell for cell, key in enumerate(board.keys) if key.label]), math.inf
+        )
+
+    def _singles(self, cells: list[int]) -> Iterator[Group]:
+        for sequence in count():
+            yield from (Group((cell,), sequence=sequence) for cell in cells)
+            last = cells[-1]
+            while (cells := self._random.permutation(cells).tolist())[0] == last and len(cells) > 1:
+                pass
+
     def adaptive(self, board: Menu, overlap: float) -> Supply:
         paradigm = AdaptiveParadigm(board.rows, board.columns, overlap, self._random)
         return AdaptiveSupply(paradigm, self.flashes_in(board, 1))
