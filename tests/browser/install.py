@@ -1,4 +1,7 @@
-"""Gets a browser for the tests where there is none, and a virtual screen where apt can."""
+"""Gets a browser for the tests where there is none, and a virtual screen and D-Bus where apt can.
+
+With --webkit it gets what tests/webkit needs instead.
+"""
 
 import os
 import platform
@@ -29,12 +32,22 @@ def apt_install(packages):
         subprocess.run(["apt-get", "-qq", *arguments], env=environment, check=False)
 
 
+def install_missing(packages_by_program):
+    packages = [package for program, package in packages_by_program.items() if not shutil.which(program)]
+    if packages and can_use_apt():
+        apt_install(packages)
+
+
 def main():
+    if "--webkit" in sys.argv[1:]:
+        install_missing({"WebKitWebDriver": "webkit2gtk-driver", "Xvfb": "xvfb"})
+        return
     if can_use_apt():
         # Ubuntu's package of that name only points to a snap.
         needs_chromium = not has_browser() and platform.freedesktop_os_release()["ID"] == "debian"
         packages = ["chromium", "fonts-dejavu-core"] if needs_chromium else []
         packages += [] if shutil.which("Xvfb") else ["xvfb"]
+        packages += [] if shutil.which("dbus-daemon") else ["dbus"]
         if packages:
             apt_install(packages)
     if not has_browser():

@@ -8,11 +8,12 @@ import { useLoad } from "../shell/requests";
 import { href } from "../shell/router";
 import { useStore } from "../shell/store";
 import type { Controls } from "./controls";
-import { isTouchDevice, setFullScreen, useWakeLock } from "./device";
+import { isTouchDevice, setFullScreen } from "./device";
 import { type Person, SetUpPage } from "./SetUpPage";
 import { Stage } from "./Stage";
-import { primeSpeech } from "./speech";
+import { primeSpeech, watchSpeech } from "./speech";
 import { Station } from "./station";
+import { takeWakeLockInTap, useWakeLock } from "./wakeLock";
 
 /** One user's day: the set-up page, or the matrix while this device shows it. */
 export function UserPage({ userId }: { userId: string }) {
@@ -64,10 +65,17 @@ function Connected({
   const [afterWarning, setAfterWarning] = useState<() => void>();
   const [warned, setWarned] = useState(false);
   useEffect(() => (showing ? () => setFullScreen(false) : undefined), [showing]);
+  // biome-ignore lint/correctness/useExhaustiveDependencies: each state brings a new object for the same voice.
+  useEffect(
+    () => (showing ? watchSpeech(state.voice, state.language) : undefined),
+    [showing, state.voice.name, state.language],
+  );
 
   function beforeFlashing(act: () => void, showsHere = state.matrix !== "elsewhere") {
     const proceed = () => {
       primeSpeech(state.voice, state.language);
+      // Before full screen, which uses up the tap.
+      takeWakeLockInTap();
       if (showsHere && !showing && isTouchDevice()) setFullScreen(true);
       act();
     };

@@ -15,7 +15,16 @@ export function isTouchDevice(): boolean {
   return matchMedia("(pointer: coarse)").matches;
 }
 
-/** The whole page, so that a help call still shows. Entering needs a tap. */
+/** Calls `listener` within every tap or key press, before the page's own handlers. Returns what ends that. */
+export function onEveryTap(listener: (event: Event) => void): () => void {
+  // A finger counts once it lifts. iOS sends no click for a tap on plain text.
+  const events = ["touchend", "click", "keydown"];
+  const done = new AbortController();
+  for (const name of events) addEventListener(name, listener, { capture: true, signal: done.signal });
+  return () => done.abort();
+}
+
+/** The whole page, so that a help call still shows. Entering needs a tap, and uses it up. */
 export function setFullScreen(wanted: boolean): void {
   if (!document.fullscreenEnabled || wanted === Boolean(document.fullscreenElement)) return;
   (wanted ? document.documentElement.requestFullscreen() : document.exitFullscreen()).catch(() => {});
@@ -29,26 +38,4 @@ export function useFullScreen(): boolean {
     return () => document.removeEventListener("fullscreenchange", update);
   }, []);
   return full;
-}
-
-/** Keeps the screen on. Returns true where the browser will not, so that the person can be told. */
-export function useWakeLock(wanted: boolean): boolean {
-  const [refused, setRefused] = useState(false);
-  useEffect(() => {
-    if (!wanted) return;
-    let lock: Promise<WakeLockSentinel | undefined> | undefined;
-    // The browser drops the lock whenever the page is hidden.
-    const request = () => {
-      if (document.hidden) return;
-      lock = Promise.resolve(navigator.wakeLock?.request("screen")).catch(() => undefined);
-      lock.then((sentinel) => setRefused(!sentinel));
-    };
-    request();
-    document.addEventListener("visibilitychange", request);
-    return () => {
-      document.removeEventListener("visibilitychange", request);
-      lock?.then((sentinel) => sentinel?.release());
-    };
-  }, [wanted]);
-  return wanted && refused;
 }

@@ -1,0 +1,1 @@
+"""The serving computer itself: keeping it awake, and sounding an alarm on it."""
