@@ -57,7 +57,9 @@ class StayAwake:
 
     def _ask(self, held: ExitStack) -> None:
         causes = []
-        for ask in (_ask_gnome, _ask_other_desktop, _ask_logind) if sys.platform == "linux" else (_ask_wakepy,):
+        for ask in (
+            (_ask_gnome, _ask_other_desktop, _ask_logind) if sys.platform == "linux" else (_ask_wakepy,)
+        ):
             try:
                 ask(held)
             except Exception as error:  # Whatever the system does, spelling goes on.
