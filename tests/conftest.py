@@ -10,6 +10,7 @@ pytest_plugins = ["tests.fixtures"]
 confine_lsl()
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.pop("FLASHSPELL_DATABASE_URL", None)
+os.environ["FLASHSPELL_SILENT"] = "1"
 
 reserve.RESERVE_BYTES = 1 << 20  # Hundreds of data folders would take gigabytes.
 

@@ -115,7 +115,7 @@ class InProcessServer(_Server):
 
 @contextmanager
 def app_in_process(data_dir, database_url=None, *, owner=True, **config):
-    app = create_app(ServerConfig(data_dir=data_dir, database_url=database_url, **config))
+    app = create_app(ServerConfig(data_dir=data_dir, database_url=database_url, silent=True, **config))
     with TestClient(app) as lifespan:
         server = InProcessServer(app, lifespan.portal)
         if owner:

@@ -14,7 +14,7 @@ BRISK = UserSettings(pace=Pace(pause_s=1), calibration=CalibrationPlan(selection
 
 @pytest.fixture
 def make_rig(tmp_path, caplog):
-    """Makes stations for new users, or with `like` a second one for the same user, as after a restart."""
+    """Makes stations for new users, or with `like` a second one for the same user, `after_s` later."""
     with Database.open(tmp_path / "data") as database:
         journal, rigs = Journal(database), []
 
@@ -22,6 +22,7 @@ def make_rig(tmp_path, caplog):
             if like:
                 assert journal.flush(60)
                 user_id = like.user_id
+                options["began_s"] = like.began_s + like.time_s + options.pop("after_s", 0)
             else:
                 with database.session() as db:
                     user_id = create_user(db, "Test user", settings).id

@@ -84,7 +84,8 @@ def test_a_check_that_the_user_does_not_attend_to_asks_for_a_new_calibration(mak
 
 def test_space_backspace_and_end_work_with_the_papers_method(make_rig):
     rig = spelling_freely(
-        make_rig, preset("classic").model_copy(update={"pace": Pace(pause_s=1, sequences=5)})
+        make_rig,
+        preset("classic").model_copy(update={"pace": Pace(pause_s=1, sequences=5), "end_key": "stop"}),
     )
     (
         rig.select("h"),
@@ -350,7 +351,7 @@ def test_a_model_that_is_rolled_back_takes_over_in_mid_message(make_rig):
     rig.select("n")
     (first,) = models_of(rig)
     give_model(rig.database, rig.user_id, STRENGTH)
-    rig.station.conductor.reload_profile()
+    rig.station.reload_profile()
     rig.select("o")
     assert rig.select(action="undo").text == "N"
     assert [run.model_id for run in rig.runs()] == [first.id, models_of(rig)[0].id]

@@ -3,6 +3,7 @@
 Only the two ends are stood in for: simulated EEG takes the place of the inlet, and a page that of the socket.
 """
 
+import time
 from collections import deque
 from types import SimpleNamespace
 
@@ -28,7 +29,7 @@ FRAME_MS = 1000 / 60
 class VirtualPage:
     def __init__(self, rig):
         self.state, self.messages = None, deque(maxlen=200)
-        self.screen = Screen(self._take)
+        self.screen = Screen(self._take, "Test carer")
         self.answers_pings = True
         self.drops = lambda flash: False
         self._rig, self._selection, self._due_s = rig, None, 0.0
@@ -91,12 +92,23 @@ class VirtualRig:
     """The wearer attends to `attend(state)`, at first the copy target. `spoil(samples_uv)` edits the EEG."""
 
     def __init__(
-        self, database, journal, user_id, *, channels=STANDARD_EIGHT, rate_hz=256.0, strength=STRENGTH, seed=0
+        self,
+        database,
+        journal,
+        user_id,
+        *,
+        channels=STANDARD_EIGHT,
+        rate_hz=256.0,
+        strength=STRENGTH,
+        seed=0,
+        began_s=None,
     ):
         self.database, self.journal, self.user_id = database, journal, user_id
         self.time_s, self.strength, self.delay_s = 0.0, strength, 0.0
         self.attend, self.spoil, self.sending = (lambda state: state.target), None, True
-        self.station = Station(Store(database, journal, user_id), now_s=lambda: self.time_s, seed=seed)
+        self.began_s = began_s or time.time()
+        clocks = {"now_s": lambda: self.time_s, "wall_s": lambda: self.began_s + self.time_s}
+        self.station = Station(Store(database, journal, user_id), **clocks, seed=seed)
         self.station.worker.in_background = self._do_at_once
         self.station.amplifiers.search = lambda: None
         self._outcomes = deque()
@@ -122,6 +134,11 @@ class VirtualRig:
     @property
     def state(self):
         return self.page.state
+
+    @property
+    def calls(self):
+        """Those that sound, each as its reason and cause."""
+        return [(call.reason, call.cause) for call in self.station.snapshot.sounding]
 
     def open_page(self):
         self.pages.append(VirtualPage(self))

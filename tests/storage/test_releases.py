@@ -9,7 +9,8 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
 from flashspell.language.vocabulary import Vocabulary
-from flashspell.live.profile import Draft, load_profile
+from flashspell.live.profile import load_profile
+from flashspell.private_text.writing import StoredDraft
 from flashspell.speller.settings import UserSettings
 from flashspell.storage.backup import restore_backup
 from flashspell.storage.database import Database
@@ -42,7 +43,7 @@ def test_a_releases_data_folder_still_opens(release, tmp_path, database_url):
             profile = load_profile(db, user["id"])
             assert profile.settings.pace.pause_s == 0.5
             assert profile.models[False].model.channels == ("Cz", "Pz", "PO7", "PO8")
-            assert Draft.from_stored(load_document(db, user["id"], DRAFT)).message.text == "Hi "
+            assert StoredDraft.model_validate(load_document(db, user["id"], DRAFT)).message.text == "Hi "
             assert Vocabulary.from_dict(load_document(db, user["id"], VOCABULARY)).entries()
             assert resolve_layout(db, user["id"], UserSettings(layout="own")).name == "own"
         [run] = stored_runs(site.database, user["id"])

@@ -1,6 +1,6 @@
 """Publishes runs, flashes and selections, so that any LSL recorder can store them beside the EEG."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import pylsl
 
@@ -17,16 +17,20 @@ from flashspell.keyboard.layout import Layout
 
 
 class MarkerOutlet:
-    """Times are on the local LSL clock. While it is `muted`, or once it is closed, markers are ignored."""
+    """An LSL stream of markers, with times on the local LSL clock.
 
-    def __init__(self, source_id: str) -> None:
+    Each marker is dropped unless `may_publish`, asked at that moment with the mode of its run, allows it.
+    """
+
+    def __init__(self, source_id: str, may_publish: Callable[[str], bool] = lambda mode: True) -> None:
         info = pylsl.StreamInfo(
             MARKER_STREAM_NAME, MARKER_STREAM_TYPE, 1, pylsl.IRREGULAR_RATE, "string", source_id
         )
-        self.muted = False
+        self._may_publish, self._mode = may_publish, ""
         self._outlet: pylsl.StreamOutlet | None = pylsl.StreamOutlet(info)
 
     def run(self, time_s: float, layout: Layout, mode: str, target_text: str | None) -> None:
+        self._mode = mode
         self._push(time_s, RunMarker(layout=layout, mode=mode, target_text=target_text))
 
     def flash(
@@ -58,5 +62,5 @@ class MarkerOutlet:
         self._outlet = None  # pylsl closes an outlet when its last reference goes.
 
     def _push(self, time_s: float, marker: Marker) -> None:
-        if not self.muted and (outlet := self._outlet) is not None:
+        if (outlet := self._outlet) is not None and self._may_publish(self._mode):
             outlet.push_sample([encode_marker(marker)], time_s)

@@ -32,6 +32,12 @@ def serve(
     workers: Annotated[
         int, typer.Option(min=1, max=64, envvar="FLASHSPELL_WORKERS", help="Processes of a clinic server.")
     ] = 1,
+    silent: Annotated[
+        bool,
+        typer.Option(
+            "--silent", envvar="FLASHSPELL_SILENT", help="Calls sound in pages, not on this computer."
+        ),
+    ] = False,
     data_dir: DataDir = None,
 ) -> None:
     """Start the server and open the app."""
@@ -52,6 +58,7 @@ def serve(
         names=tuple(name or ()),
         proxies=tuple(proxy or ()),
         clinic=clinic,
+        silent=silent,
         workers=workers,
     )
     run_server(config, open_browser=not (no_browser or clinic))

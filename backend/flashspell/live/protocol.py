@@ -1,5 +1,6 @@
 """The messages between a station and its browsers. Times in `_ms` are on the browser's clock."""
 
+from datetime import datetime
 from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
@@ -8,11 +9,13 @@ from flashspell.eeg.units import Unit
 from flashspell.keyboard.layout import Menu
 from flashspell.speller.events import Rest
 from flashspell.speller.settings import Display, Voice
+from flashspell.storage.records import CallReason, Cause
 
 MAX_MESSAGE_BYTES = 64 * 1024
 
 Activity = Literal["calibration", "check", "copy", "free", "timing"]
 TimingLabel = Literal["photodiode", "corrected", "unverified"]
+SpeechReadiness = Literal["ready", "needs_tap", "no_voice"]
 Name = Annotated[str, Field(max_length=200)]
 BrowserTime = Annotated[float, Field(ge=-1e14, le=1e14)]
 
@@ -57,6 +60,22 @@ class ReportFlashes(Incoming):
 class SetVisible(Incoming):
     type: Literal["visible"]
     visible: bool
+
+
+class ReportDevice(Incoming):
+    """What this device's browser allows. Sent on connecting, and on each change."""
+
+    type: Literal["device"]
+    speech: SpeechReadiness
+    may_sleep: bool
+
+
+class ReportSpeech(Incoming):
+    """How a `speak` went. It is `unsure` where the browser neither began to speak nor told of an error."""
+
+    type: Literal["spoken"]
+    id: int
+    outcome: Literal["spoken", "failed", "unsure"]
 
 
 class ChooseStream(Incoming):
@@ -112,11 +131,25 @@ class SetMessage(Incoming):
 
 
 class Command(Incoming):
-    type: Literal["release_matrix", "find_streams", "disconnect", "hold", "resume", "stop", "answer_help"]
+    """`hold` stops the flashing, as a tap does. `stop` is a caregiver's Finish: no alarm follows it."""
+
+    type: Literal[
+        "release_matrix", "find_streams", "disconnect", "hold", "resume", "stop", "answer_help", "wake"
+    ]
 
 
 Order = (
-    TakeMatrix | SetVisible | ChooseStream | Simulate | Point | SetUpAmplifier | Start | SetMessage | Command
+    TakeMatrix
+    | SetVisible
+    | ReportDevice
+    | ReportSpeech
+    | ChooseStream
+    | Simulate
+    | Point
+    | SetUpAmplifier
+    | Start
+    | SetMessage
+    | Command
 )
 ClientMessage = Annotated[Pong | ReportFlashes | Order, Field(discriminator="type")]
 CLIENT_MESSAGE: TypeAdapter[ClientMessage] = TypeAdapter(ClientMessage)
@@ -156,7 +189,10 @@ class Withdraw(Outgoing):
 
 
 class Speak(Outgoing):
+    """Say this aloud, and answer with `spoken`."""
+
     type: Literal["speak"] = "speak"
+    id: int
     text: str
 
 
@@ -264,10 +300,50 @@ class LastSelection(Outgoing):
     label: str | None
 
 
+class Call(Outgoing):
+    """A call for `help`, which `says` why if the user did, or the alarm for a `cut_off` and its `cause`."""
+
+    user_id: str
+    name: str
+    reason: CallReason
+    cause: Cause | None
+    says: list[str]
+    at: datetime
+
+
+class CaregiverPresent(Outgoing):
+    """A caregiver has said "I am here"."""
+
+    by: str
+    until: datetime
+
+
+class UserStatus(Outgoing):
+    """Whether a user has a voice just now.
+
+    `cause` says why they cannot call. It is None during a calibration or a check that is going well.
+    `heard_by` has just answered their call for help. `unspoken` is what they said and nobody may have heard.
+    """
+
+    user_id: str
+    name: str
+    in_use: bool
+    can_call: bool
+    cause: Cause | None
+    activity: Activity | None
+    rest: Rest
+    presence: CaregiverPresent | None
+    heard_by: str | None
+    speech: SpeechReadiness
+    unspoken: list[str]
+    screen_may_sleep: bool
+
+
 class State(Outgoing):
     """All that a page shows. Sent on connecting, on each change, and before a selection's first schedule.
 
     `held` says why a run is not flashing. Only `caregiver` needs a `resume`; the others end by themselves.
+    While it `leads_on`, free spelling is about to start by itself, and a `hold` prevents that.
     """
 
     type: Literal["state"] = "state"
@@ -297,18 +373,22 @@ class State(Outgoing):
     language: str
     display: Display
     voice: Voice
-
-
-class Call(Outgoing):
-    user_id: str
-    name: str
+    status: UserStatus
+    has_help_key: bool
+    leads_on: bool
 
 
 class Calls(Outgoing):
-    """Who is calling for help now, among an account's users."""
+    """Among an account's users: the calls that sound now, those that were `missed`, and how each user is.
+
+    A user who is not among the `users` has no station open, and so cannot call.
+    """
 
     type: Literal["calls"] = "calls"
     calls: list[Call]
+    missed: list[Call]
+    users: list[UserStatus]
+    computer_may_sleep: bool
 
 
 ServerMessage = Annotated[

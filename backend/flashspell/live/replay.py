@@ -12,9 +12,8 @@ from flashspell.decoding.model import Model
 from flashspell.eeg.recording import Flash, Recording
 from flashspell.errors import Refusal
 from flashspell.keyboard.layout import Layout
-from flashspell.live.activities.plan import Plan
 from flashspell.live.amplifier.feed import Feed
-from flashspell.live.profile import UserModel
+from flashspell.live.profile import Profile, UserModel
 from flashspell.live.protocol import AmplifierSetup
 from flashspell.speller.events import Group, Task
 from flashspell.speller.settings import UserSettings
@@ -38,7 +37,15 @@ class Replay:
         player = Player(self.recording, f"Replay {new_id()[:4]}")
         return Feed(Inlet(player.key, "uV"), AmplifierSetup()), player
 
-    def plan(self, player: Player) -> Plan:
+    def profile_of(self, user: Profile) -> Profile:
+        """The recording's settings, layout and model, shown as the user likes their screen."""
+        looks = {"display": user.settings.display, "voice": user.settings.voice}
+        models = dict.fromkeys((False, True), UserModel(None, self.model))
+        return replace(
+            user, settings=self.settings.model_copy(update=looks), layout=self.layout, models=models
+        )
+
+    def task(self) -> Task:
         flashes, selections = self.recording.flashes, self.recording.selections
         by_selection = {index: tuple(some) for index, some in groupby(flashes, lambda flash: flash.selection)}
         script = tuple(
@@ -47,14 +54,7 @@ class Replay:
         )
         targets = [selections[index].target for index in by_selection]
         known = () if None in targets else tuple(cell for cell in targets if cell is not None)
-        return Plan(
-            Task("copy", known, script=script),
-            self.settings,
-            self.layout,
-            UserModel(None, self.model),
-            "replay",
-            onset_s=lambda flash_id: player.time_of(flashes[flash_id].sample),
-        )
+        return Task("copy", known, script=script)
 
 
 def join_for_replay(recordings: Sequence[Recording]) -> Recording:

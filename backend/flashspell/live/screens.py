@@ -4,7 +4,7 @@ from collections.abc import Callable
 from itertools import count
 from typing import Literal
 
-from flashspell.live.protocol import Outgoing, Ping, Pong, State
+from flashspell.live.protocol import Outgoing, Ping, Pong, ReportDevice, State
 from flashspell.timing.clock import ClockFit
 
 PING_S = 0.25
@@ -14,10 +14,11 @@ _MOST_UNANSWERED = 100
 
 
 class Screen:
-    """One WebSocket. `send` may be called from any thread and never blocks."""
+    """One WebSocket, and the name of its account. `send` may be called from any thread and never blocks."""
 
-    def __init__(self, send: Callable[[Outgoing], None]) -> None:
-        self.send = send
+    def __init__(self, send: Callable[[Outgoing], None], account: str) -> None:
+        self.send, self.account = send, account
+        self.device: ReportDevice | None = None
         self.clock = ClockFit()
         self.display = ""
         self.visible = True

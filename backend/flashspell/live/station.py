@@ -1,6 +1,7 @@
-"""One user's station: takes what screens and the amplifier send, and tells the screens how things stand."""
+"""One user's station: takes what screens, routes and the amplifier send, and tells how things stand."""
 
 import logging
+import time
 from collections.abc import Callable
 from typing import assert_never
 
@@ -10,31 +11,42 @@ from flashspell.acquisition.streams import lsl_now
 from flashspell.errors import Refusal
 from flashspell.language.vocabulary import Vocabulary
 from flashspell.live import protocol
+from flashspell.live.activities.base import StationParts
+from flashspell.live.activities.replay_runner import ReplayRunner
+from flashspell.live.activities.runner import ActivityRunner
 from flashspell.live.amplifier.amplifiers import Amplifiers
 from flashspell.live.amplifier.feed import Feed
-from flashspell.live.conductor import Conductor
-from flashspell.live.notebook import Notebook
-from flashspell.live.notices import gather_notices
-from flashspell.live.profile import Draft, load_profile
-from flashspell.live.protocol import TimingLabel
+from flashspell.live.events import (
+    ActivityRequest,
+    CallsAnswered,
+    FlashingResumed,
+    FlashingStopped,
+    MissedCallsSeen,
+    PresenceAnnounced,
+    Woken,
+)
+from flashspell.live.page_state import page_state
+from flashspell.live.profile import CurrentProfile, load_profile
 from flashspell.live.replay import Replay
-from flashspell.live.replay_conductor import ReplayConductor
 from flashspell.live.screens import Screen, Screens
 from flashspell.live.sessions import Sessions
-from flashspell.live.stage import Stage, View
+from flashspell.live.speech import Speech
+from flashspell.live.status import Snapshot
 from flashspell.live.store import Store
+from flashspell.live.stored_state import STATION, StateMachine, read_stored_state, restored
 from flashspell.live.worker import Worker
+from flashspell.private_text.writing import StoredDraft, Writing
 from flashspell.storage.documents import AMPLIFIER, DRAFT, VOCABULARY
 
-RESULT_LASTS_S = 4 * 3600
 OPENING_PATIENCE_S = 15.0
 _log = logging.getLogger(__name__)
 
 
 class Station:
-    """Its methods belong to its own thread: others reach them through `worker.post`.
+    """Serves one user's spelling. Making one reads the database.
 
-    `taken` gives the streams that other stations read. Making one reads the database.
+    Its methods belong to its own thread: others reach them through `worker.post`, and may read `snapshot`.
+    `taken` gives the streams that other stations read. `now_s` is the LSL clock, `wall_s` the time of day.
     """
 
     def __init__(
@@ -43,38 +55,45 @@ class Station:
         taken: Callable[[], set[str]] = set,
         replay: Replay | None = None,
         now_s: Callable[[], float] = lsl_now,
+        wall_s: Callable[[], float] = time.time,
         seed: int | None = None,
     ) -> None:
-        user_id = store.user_id
+        user_id, append = store.user_id, store.journal.append
         profile = store.ask(lambda db: load_profile(db, user_id), OPENING_PATIENCE_S)
-        saved = store.load_documents((DRAFT, VOCABULARY, AMPLIFIER), OPENING_PATIENCE_S)
-        self.worker = Worker(self.tick, self._recover)
-        self.screens = Screens()
-        self.notebook = Notebook(
-            store, self.screens, Draft.from_stored(saved[DRAFT]), Vocabulary.from_dict(saved[VOCABULARY])
+        saved = store.load_documents((STATION, DRAFT, VOCABULARY, AMPLIFIER), OPENING_PATIENCE_S)
+        stored = read_stored_state(saved[STATION], saved[DRAFT], wall_s())
+        state = restored(stored, wall_s(), demonstration=bool(replay) or profile.trial)
+        draft, vocabulary = (
+            StoredDraft.model_validate(saved[DRAFT] or {}),
+            Vocabulary.from_dict(saved[VOCABULARY]),
         )
+        self.worker, self.screens = Worker(self.tick, self._recover), Screens()
         self.amplifiers = Amplifiers(self.worker, store, self, taken, (saved[AMPLIFIER] or {}).get("key"))
-        self._stage = Stage(
-            store=store,
+        self._parts = StationParts(
+            machine=StateMachine(state, user_id, append, wall_s, self.amplifiers),
+            current=CurrentProfile(
+                replay.profile_of(profile) if replay else profile, store, self.worker, fixed=bool(replay)
+            ),
+            writing=Writing(user_id, append, draft, vocabulary),
+            amplifiers=self.amplifiers,
             screens=self.screens,
-            notebook=self.notebook,
+            speech=Speech(self.screens),
             sessions=Sessions(store, now_s),
-            markers=MarkerOutlet(f"flashspell-markers-{user_id}"),
-            view=View(),
+            markers=MarkerOutlet(f"flashspell-markers-{user_id}", self._may_publish),
+            store=store,
+            worker=self.worker,
             now_s=now_s,
             publish=self._publish,
-            attended_flash=self._respond,
             seed=seed,
         )
-        parts = (self._stage, self.worker, self.amplifiers, profile)
-        self.conductor = ReplayConductor(*parts, replay) if replay else Conductor(*parts)
-        self._replay = replay
-        self._active_s = now_s()
+        self._runner = ReplayRunner(self._parts, replay) if replay else ActivityRunner(self._parts)
+        self._is_replay = replay is not None
+        self.snapshot = self._take_snapshot()
 
     def join(self, screen: Screen) -> None:
-        screen.heard_s = self._stage.now_s()
+        screen.heard_s = self._parts.now_s()
         self.screens.all.append(screen)
-        if not (self.amplifiers.feed or self._replay):
+        if not (self.amplifiers.feed or self._is_replay):
             self.amplifiers.search()
         self._settle()
 
@@ -83,13 +102,12 @@ class Station:
         self._settle()
 
     def receive(self, screen: Screen, message: protocol.ClientMessage, received_s: float) -> None:
-        """A refusal goes back to the screen that asked."""
+        """Acts on a page's message. A refusal goes back to the screen that asked."""
         if isinstance(message, protocol.Pong):
             screen.take_pong(message, received_s)
-            self.conductor.conduct()
         elif isinstance(message, protocol.ReportFlashes):
-            if self.conductor.running and screen is self.screens.matrix and screen.clock.ready:
-                self.conductor.running.take_report(message, screen)
+            if self._runner.running and screen is self.screens.matrix and screen.clock.ready:
+                self._runner.running.take_report(message, screen)
         else:
             try:
                 self._obey(screen, message)
@@ -97,11 +115,37 @@ class Station:
                 screen.send(protocol.Refused(code=refusal.code, message=str(refusal)))
             self._settle()
 
+    def take_answer(self, answer: CallsAnswered | PresenceAnnounced | MissedCallsSeen) -> None:
+        """Takes a caregiver's word on the user's calls."""
+        self._parts.machine.send(answer)
+        self._settle()
+
+    def mark_unspoken_seen(self) -> None:
+        self._parts.speech.mark_seen()
+        self._settle()
+
+    def reload_profile(self) -> None:
+        """Reads the settings, layout and model again. Free spelling uses them from its next selection."""
+        self._parts.current.reload()
+        self._settle()
+
+    def forget(self, change: Callable[[Writing], None]) -> None:
+        """Lets `change` take words out of the draft and the vocabulary, and drops every other copy in memory.
+
+        Free spelling ends its stored run first, and starts again from what is left.
+        """
+        if self._parts.machine.state.activity == "free":
+            self._runner.break_off(failed=False)
+        change(self._parts.writing)
+        self._parts.writing.save_vocabulary()
+        self._parts.speech.forget()
+        self.reload_profile()
+
     def take_samples(self, feed: Feed, chunk: Chunk) -> None:
         if feed is not self.amplifiers.feed:
             return
         feed.watch(chunk)
-        if running := self.conductor.running:
+        if running := self._runner.running:
             if feed.montage.sensor_row is not None:
                 running.take_light(chunk, feed.montage.sensor_row)
             running.take_samples(chunk)
@@ -109,8 +153,8 @@ class Station:
                 self._settle()
 
     def take_light(self, feed: Feed, chunk: Chunk, row: int) -> None:
-        if feed is self.amplifiers.feed and self.conductor.running:
-            self.conductor.running.take_light(chunk, row)
+        if feed is self.amplifiers.feed and self._runner.running:
+            self._runner.running.take_light(chunk, row)
 
     def lose_feed(self, feed: Feed, error: Exception) -> None:
         if feed is self.amplifiers.feed:
@@ -118,53 +162,56 @@ class Station:
             raise error
 
     def tick(self) -> None:
-        now_s, feed, spelling = self._stage.now_s(), self.amplifiers.feed, self.conductor.spelling
+        parts, feed, spelling = self._parts, self.amplifiers.feed, self._runner.spelling
+        now_s = parts.now_s()
         for screen in self.screens.all:
             screen.ping(now_s)
         # A replay is decoded with every channel. Assessing many channels would hold up a decision.
-        assessing = not self._replay and not (spelling and spelling.may_decide_soon)
+        assessing = not self._is_replay and not (spelling and spelling.may_decide_soon)
         if feed and assessing and (quality := feed.assess(now_s)):
             self.screens.send_to_all(quality)
             if spelling:
                 spelling.note_quality()
-        if self.conductor.running:
-            self.conductor.running.tick()
-            self._active_s = now_s
-        elif now_s - self._active_s > RESULT_LASTS_S:
-            self._stage.view.result = self._stage.view.copying = None
-        self._stage.sessions.end_after_a_long_break()
-        self.notebook.save_vocabulary()
+        if self._runner.running:
+            self._runner.running.tick()
+        parts.speech.give_up_on_lost_screens(now_s)
+        parts.sessions.end_after_a_long_break()
+        parts.writing.save_vocabulary()
         self._settle()
 
     def close(self) -> None:
-        """Free spelling that is going on is taken up again by the next station, if that comes soon."""
+        """Ends what is being stored. A station that was in use is taken up again by the next one."""
         self.worker.stopped = True
-        self.conductor.break_off()
-        self.notebook.save_vocabulary()
-        self._stage.sessions.end()
-        self._stage.markers.close()
+        self._runner.break_off(failed=False)
+        self._parts.writing.save_vocabulary()
+        self._parts.sessions.end()
+        self._parts.markers.close()
         self.amplifiers.drop()
 
     def _obey(self, screen: Screen, message: protocol.Order) -> None:
-        view = self._stage.view
+        parts, runner = self._parts, self._runner
         match message:
             case protocol.TakeMatrix():
                 if screen is not self.screens.matrix:
-                    self.conductor.interrupt()
+                    runner.interrupt()
                 self.screens.matrix, screen.display = screen, message.display
             case protocol.SetVisible():
                 screen.set_visible(message.visible)
+            case protocol.ReportDevice():
+                screen.device = message
+            case protocol.ReportSpeech():
+                parts.speech.take_report(message)
             case protocol.Start():
-                self.conductor.start(message)
+                runner.start(ActivityRequest(message.activity, message.text), screen.account)
             case protocol.Point():
-                view.pointed = message.cell
+                self.amplifiers.pointed = message.cell
             case protocol.SetMessage():
-                self.notebook.replace_text(message.text, self._is_simulated)
-                if self.conductor.spelling and self.conductor.activity == "free":
-                    self.conductor.spelling.set_message(self.notebook.draft.message)
+                parts.writing.replace_text(message.text, simulated=self.amplifiers.simulated)
+                if runner.spelling and runner.spelling.task.mode == "free":
+                    runner.spelling.set_message(parts.writing.draft.message)
             case protocol.Command():
                 self._command(screen, message)
-            case _ if self._replay:
+            case _ if self._is_replay:
                 raise Refusal("A replay has no amplifier to set up.")
             case protocol.ChooseStream():
                 self.amplifiers.choose(message.key)
@@ -176,83 +223,60 @@ class Station:
                 assert_never(message)
 
     def _command(self, screen: Screen, command: protocol.Command) -> None:
+        machine, runner = self._parts.machine, self._runner
         match command.type:
             case "release_matrix" if screen is self.screens.matrix:
-                self.conductor.interrupt()
+                runner.interrupt()
                 self.screens.matrix = None
-            case "find_streams" if not self._replay:
+            case "find_streams" if not self._is_replay:
                 self.amplifiers.search()
             case "disconnect":
-                self.conductor.stop()
+                runner.finish(screen.account, keep_result=False)
                 self.amplifiers.disconnect()
-                self._stage.view.result = self._stage.view.copying = None
-            case "hold" | "resume":
-                self.conductor.hold(command.type == "hold")
+            case "hold":
+                machine.send(FlashingStopped())
+            case "resume":
+                machine.send(FlashingResumed(screen.account))
             case "stop":
-                self.conductor.stop()
+                runner.finish(screen.account)
             case "answer_help":
-                self.notebook.update(help=False)
+                machine.send(CallsAnswered(screen.account))
+            case "wake":
+                machine.send(Woken())
+                if runner.spelling:
+                    runner.spelling.wake()
 
-    @property
-    def _is_simulated(self) -> bool:
-        return self.amplifiers.feed is not None and self.amplifiers.feed.simulated
-
-    def _respond(self, onset_s: float) -> None:
-        if self.amplifiers.participant:
-            self.amplifiers.participant.respond(onset_s)
+    def _may_publish(self, mode: str) -> bool:
+        settings = self._parts.current.profile.settings
+        return settings.publish_markers and (mode != "free" or settings.publish_free_spelling)
 
     def _recover(self, error: Exception) -> None:
         if isinstance(error, Refusal):
             refused = protocol.Refused(code=error.code, message=str(error))
-            self.conductor.interrupt()  # It may have come from the middle of a selection.
+            self._runner.interrupt()  # It may have come from the middle of a selection.
         else:
             _log.error("A station failed.", exc_info=error)
             refused = protocol.Refused(code="failed", message="Something went wrong in Flashspell.")
-            self.conductor.break_off()
+            self._runner.break_off(failed=True)
         self.screens.send_to_all(refused)
 
     def _settle(self) -> None:
-        self.conductor.conduct()
+        self._runner.follow_machine()
         self._publish()
 
     def _publish(self) -> None:
+        self.snapshot = self._take_snapshot()
         if self.screens.all:
-            self.screens.show(self._state(), self._stage.now_s())
+            state = page_state(self._parts, self._runner, self.snapshot.status, replay=self._is_replay)
+            self.screens.show(state, self._parts.now_s())
 
-    def _state(self) -> protocol.State:
-        conductor, view, draft = self.conductor, self._stage.view, self.notebook.draft
-        profile, activity, message = conductor.profile, conductor.activity, draft.message
-        return protocol.State(
-            phase="training" if conductor.learning.training else "running" if activity else "idle",
-            activity=activity,
-            held=conductor.held,
-            matrix="nowhere",
-            streams=self.amplifiers.streams,
-            amplifier=self.amplifiers.describe(self._stage.now_s()),
-            source="replay" if self._replay else "simulated" if self._is_simulated else "live",
-            has_model=conductor.model is not None,
-            timing=self._timing_label(),
-            board=view.board or (self._replay.layout if self._replay else profile.layout).menus[0],
-            target=view.target,
-            pointed=view.pointed,
-            copying=view.copying,
-            text=message.text,
-            cursor=message.cursor,
-            shift=message.shift,
-            caps_lock=message.caps_lock,
-            rest=draft.rest,
-            last=view.last,
-            progress=view.progress,
-            result=view.result,
-            notices=gather_notices(conductor, self.amplifiers.feed, self._stage.store.journal.healthy),
-            help=draft.help,
-            language=profile.settings.language,
-            display=profile.settings.display,
-            voice=profile.settings.voice,
+    def _take_snapshot(self) -> Snapshot:
+        parts, matrix = self._parts, self.screens.matrix
+        return Snapshot(
+            user_id=parts.store.user_id,
+            name=parts.current.profile.name,
+            state=parts.machine.state,
+            device=matrix.device if matrix else None,
+            unspoken=parts.speech.unspoken,
+            taken_s=time.monotonic(),
         )
-
-    def _timing_label(self) -> TimingLabel:
-        running, known = self.conductor.running, self.conductor.known_timing
-        if running and running.timing:
-            return running.timing
-        return "corrected" if known and known.delay_s is not None else "unverified"

@@ -1,29 +1,40 @@
-"""The stations of one server: one for each user to whom a screen is, or lately was, connected."""
+"""The stations of one server: one for each user who is using it, or to whom a screen lately was connected."""
 
 import gc
+import logging
 import sys
 import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import Future
 from dataclasses import dataclass
 from functools import cache, partial
 from typing import TYPE_CHECKING
 
-from flashspell.live.protocol import Call
-from flashspell.live.store import Store
-from flashspell.storage.database import Database
+from flashspell.errors import Refusal
+from flashspell.live.status import Snapshot
+from flashspell.live.store import StorageDown, Store
+from flashspell.live.stored_state import STATION, read_stored_state
+from flashspell.private_text.writing import Writing
+from flashspell.storage.columns import Json
+from flashspell.storage.database import Database, is_outage
+from flashspell.storage.documents import DRAFT
 from flashspell.storage.journal import Journal
+from flashspell.storage.stations import documents_by_user
 
 if TYPE_CHECKING:
     from flashspell.live.replay import Replay
     from flashspell.live.station import Station
 
 UNWATCHED_S = 10 * 60
+ANSWER_S = 10.0
 _SWEEP_S = 10.0
+_REOPEN_S = 2.0
 _CLOSING_S = 5.0
 _CATCH_UP_S = 2.0
 # A decision passes through three threads. By default each may wait 5 ms for another to give way.
 _TURN_S = 0.0005
+_log = logging.getLogger(__name__)
 
 
 @dataclass
@@ -34,7 +45,7 @@ class _Entry:
 
 
 class Stations:
-    """Safe to share between threads."""
+    """Opens, finds and closes stations. Safe to share between threads."""
 
     def __init__(self, database: Database, journal: Journal) -> None:
         self.replay: Replay | None = None
@@ -42,7 +53,15 @@ class Stations:
         self._entries: dict[str, _Entry] = {}
         self._lock = threading.Lock()
         self._closed = threading.Event()
-        threading.Thread(target=self._sweep, name="stations", daemon=True).start()
+        self._keeper = threading.Thread(target=self._keep, name="stations", daemon=True)
+
+    @property
+    def has_screens(self) -> bool:
+        return any(entry.sockets for entry in self._entries.copy().values())
+
+    def start(self) -> None:
+        """Opens the stations that were in use when the server stopped, and later closes deserted ones."""
+        self._keeper.start()
 
     def acquire(self, user_id: str) -> "Station":
         """Keeps the user's station open until `release`. May wait for the database."""
@@ -69,12 +88,36 @@ class Stations:
         if entry := self._entries.get(user_id):
             entry.station.worker.post(partial(task, entry.station))
 
-    def calls(self, user_ids: frozenset[str]) -> list[Call]:
-        return [
-            Call(user_id=user_id, name=entry.station.conductor.profile.name)
-            for user_id, entry in self._entries.copy().items()
-            if user_id in user_ids and entry.station.notebook.draft.help
-        ]
+    def tell_and_wait(self, user_id: str, task: Callable[["Station"], None]) -> None:
+        """As `tell`, but returns only once the task is done, and refuses if it is not."""
+        if (entry := self._entries.get(user_id)) is None:
+            return
+        done: Future[None] = Future()
+
+        def run() -> None:
+            if done.set_running_or_notify_cancel():
+                try:
+                    task(entry.station)
+                except Exception:
+                    done.set_exception(Refusal("Something went wrong in Flashspell.", code="failed"))
+                    raise
+                done.set_result(None)
+
+        entry.station.worker.post(run)
+        try:
+            done.result(ANSWER_S)
+        except TimeoutError:
+            done.cancel()
+            raise Refusal("The person's station does not answer. Try again.", code="busy") from None
+
+    def forget(self, user_id: str, change: Callable[[Writing], None]) -> None:
+        """Has the user's open station, if any, end its stored run and drop words; see `Station.forget`."""
+        self.tell_and_wait(user_id, lambda station: station.forget(change))
+
+    def snapshots(self) -> list[Snapshot]:
+        """How every open station stands now."""
+        now_s = time.monotonic()
+        return [entry.station.snapshot.as_of(now_s) for entry in self._entries.copy().values()]
 
     def dismiss(self, user_id: str) -> None:
         """Closes the user's station at once, as for an erasure."""
@@ -83,6 +126,8 @@ class Stations:
 
     def close(self) -> None:
         self._closed.set()
+        if self._keeper.is_alive():
+            self._keeper.join(_CLOSING_S)
         with self._lock:
             self._retire(list(self._entries))
 
@@ -98,12 +143,39 @@ class Stations:
         ]
         return {feed.key for entry in others if (feed := entry.station.amplifiers.feed)}
 
-    def _sweep(self) -> None:
+    def _keep(self) -> None:
+        while not (self.replay or self._reopen() or self._closed.wait(_REOPEN_S)):
+            pass
         while not self._closed.wait(_SWEEP_S):
             # With storage down, a station that was closed could not be opened again.
             if self._journal.healthy:
                 with self._lock:
                     self._retire([user_id for user_id, entry in self._entries.items() if _is_deserted(entry)])
+
+    def _reopen(self) -> bool:
+        """No page may come to ask for a user who is cut off. Gives whether all of them are known by now."""
+        caught_up = self._journal.flush(_CATCH_UP_S)
+        try:
+            with self._database.session() as db:
+                states, drafts = documents_by_user(db, STATION), documents_by_user(db, DRAFT)
+        except Exception as error:
+            if not is_outage(error):
+                _log.exception("The stations that were in use could not be looked up.")
+            return not is_outage(error)
+        opened = [self._open_if_needed(one, states.get(one), drafts.get(one)) for one in states | drafts]
+        return caught_up and all(opened)
+
+    def _open_if_needed(self, user_id: str, state: Json | None, draft: Json | None) -> bool:
+        """Gives False where it is worth trying again."""
+        try:
+            if not self._closed.is_set() and read_stored_state(state, draft, time.time()).needs_station:
+                self.acquire(user_id)
+                self.release(user_id)
+        except StorageDown:
+            return False
+        except Exception:
+            _log.exception("A station that was in use could not be opened again.")
+        return True
 
     def _retire(self, user_ids: list[str]) -> None:
         stations = [self._entries.pop(user_id).station for user_id in user_ids]
@@ -128,4 +200,4 @@ def _station_class() -> type["Station"]:
 
 def _is_deserted(entry: _Entry) -> bool:
     unwatched = not entry.sockets and time.monotonic() - entry.left_s > UNWATCHED_S
-    return unwatched and not entry.station.notebook.draft.help
+    return unwatched and not entry.station.snapshot.needs_station

@@ -1,14 +1,23 @@
 """The saved timing checks of the displays and amplifiers that a station meets."""
 
+from dataclasses import dataclass
 from functools import partial
 
 from flashspell.live.protocol import TimingResult
-from flashspell.live.stage import KnownTiming
 from flashspell.live.store import Store
 from flashspell.live.worker import Worker
 from flashspell.storage.devices import load_timing_check, save_timing_check
 
 _MOST_REMEMBERED = 100
+
+
+@dataclass(frozen=True)
+class KnownTiming:
+    """The saved timing check of one display and amplifier."""
+
+    display: str = ""
+    delay_s: float | None = None
+    failed: bool = False
 
 
 class TimingMemory:

@@ -61,7 +61,7 @@ class Composer:
         self.configure(settings, layout, language)
 
     def configure(self, settings: UserSettings, layout: Layout, language: LanguageModel | None) -> None:
-        """Takes up other settings. On a layout of another shape the first menu opens, and undo keeps the text."""
+        """Takes up other settings. A layout of another shape opens on its first menu, and undo goes on."""
         if _shape_of(layout) != _shape_of(self._layout):
             self.draft = Draft(self.draft.message)
             steps = [_Step(Draft(step.before.message), None, step.lesson) for step in self._steps]

@@ -10,6 +10,7 @@ from starlette.concurrency import run_in_threadpool
 from flashspell import __version__
 from flashspell.clinic.summaries import catch_up, summarise_run
 from flashspell.exchange.uploading import UPLOAD_EVERY_S, upload_in_background
+from flashspell.live.call_board import CallBoard
 from flashspell.live.stations import Stations
 from flashspell.storage.credentials import remove_expired
 from flashspell.storage.database import Database
@@ -24,6 +25,7 @@ from flashspell.web.openapi import document_with_sockets
 from flashspell.web.problems import Problem, answer_errors_as_problems
 from flashspell.web.routes import (
     accounts,
+    calls,
     exchange,
     health,
     history,
@@ -49,6 +51,7 @@ ROUTERS: list[APIRouter] = [
     health.router,
     login.router,
     live.router,
+    calls.router,
     own_account.router,
     pairing.router,
     accounts.router,
@@ -86,6 +89,7 @@ def create_app(config: ServerConfig) -> FastAPI:
     app.state.database = database
     app.state.journal = Journal(database, ON_RUN_ENDED)
     app.state.stations = Stations(database, app.state.journal)
+    app.state.call_board = CallBoard(app.state.stations, silent=config.silent)
     app.state.gate = Gate(database, config)
     app.state.known_users = LastKnown(database, remember=config.live_spelling)
     return app
@@ -123,9 +127,12 @@ def _serve_pages(app: FastAPI) -> None:
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     await run_in_threadpool(app.state.journal.flush, 2)  # A crashed server may have left records.
     jobs = JobRunner(app.state.database, JOBS)
+    if app.state.config.live_spelling:
+        app.state.stations.start()
     try:
         yield
     finally:
+        await run_in_threadpool(app.state.call_board.close)
         await run_in_threadpool(app.state.stations.close)
         for part in (jobs, app.state.journal, app.state.gate, app.state.known_users, app.state.database):
             await run_in_threadpool(part.close)

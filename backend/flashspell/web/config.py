@@ -25,6 +25,7 @@ class ServerConfig(BaseModel):
     names: tuple[str, ...] = ()
     proxies: tuple[str, ...] = ()
     clinic: bool = False
+    silent: bool = False
     workers: int = Field(default=1, ge=1, le=64)
 
     @property

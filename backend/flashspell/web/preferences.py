@@ -55,7 +55,7 @@ CAUGHT_UP = Depends(_catch_up)
 
 
 def _reload_profile(station: "Station") -> None:
-    station.conductor.reload_profile()
+    station.reload_profile()
 
 
 @dataclass(frozen=True)

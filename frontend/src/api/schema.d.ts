@@ -116,6 +116,90 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/users/{user_id}/calls/answer": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Answer Calls
+         * @description Says "I am coming". The user sees who said it. An alarm whose cause stays sounds again in 50 s.
+         */
+        post: operations["answer_calls_api_users__user_id__calls_answer_post"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/users/{user_id}/calls/missed": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /**
+         * Dismiss Missed Calls
+         * @description Takes them off the caregivers' pages. They stay in the session.
+         */
+        delete: operations["dismiss_missed_calls_api_users__user_id__calls_missed_delete"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/users/{user_id}/unspoken": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /**
+         * Dismiss Unspoken
+         * @description Says that what the user's device could not speak has been read.
+         */
+        delete: operations["dismiss_unspoken_api_users__user_id__unspoken_delete"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/users/{user_id}/presence": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /**
+         * Announce Presence
+         * @description Says "I am here". It answers the user's calls, and for so long no alarm is raised for a cut-off.
+         */
+        put: operations["announce_presence_api_users__user_id__presence_put"];
+        post?: never;
+        /**
+         * End Presence
+         * @description Says "I am leaving".
+         */
+        delete: operations["end_presence_api_users__user_id__presence_delete"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/me/password": {
         parameters: {
             query?: never;
@@ -1990,6 +2074,8 @@ export interface components {
          * Key
          * @description `text` is what a text, phrase or word key enters; a `spoken` key also says it at once.
          *
+         *     A help key that is `spoken` says its text and gives it as the reason for the call, and enters nothing.
+         *
          *     `menu` is where a goto key leads. On any other key it is the menu to show afterwards.
          *     A word or phrase key without text is a slot, filled with a suggestion or a saved phrase.
          */
@@ -2491,6 +2577,11 @@ export interface components {
         Phrases: {
             /** Phrases */
             phrases: string[];
+        };
+        /** PresenceTime */
+        PresenceTime: {
+            /** Minutes */
+            minutes: number;
         };
         /** PresetChoice */
         PresetChoice: {
@@ -3793,16 +3884,35 @@ export interface components {
              */
             sequences: number | null;
         };
-        /** Call */
+        /**
+         * Call
+         * @description A call for `help`, which `says` why if the user did, or the alarm for a `cut_off` and its `cause`.
+         */
         Call: {
             /** User Id */
             user_id: string;
             /** Name */
             name: string;
+            /**
+             * Reason
+             * @enum {string}
+             */
+            reason: "help" | "cut_off";
+            /** Cause */
+            cause: ("stopped" | "no_matrix" | "hidden" | "clock" | "stream_lost" | "signal" | "stalled" | "waiting" | "no_help_key" | "failed" | "server_down") | null;
+            /** Says */
+            says: string[];
+            /**
+             * At
+             * Format: date-time
+             */
+            at: string;
         };
         /**
          * Calls
-         * @description Who is calling for help now, among an account's users.
+         * @description Among an account's users: the calls that sound now, those that were `missed`, and how each user is.
+         *
+         *     A user who is not among the `users` has no station open, and so cannot call.
          */
         Calls: {
             /**
@@ -3812,6 +3922,25 @@ export interface components {
             type: "calls";
             /** Calls */
             calls: components["schemas"]["Call"][];
+            /** Missed */
+            missed: components["schemas"]["Call"][];
+            /** Users */
+            users: components["schemas"]["UserStatus"][];
+            /** Computer May Sleep */
+            computer_may_sleep: boolean;
+        };
+        /**
+         * CaregiverPresent
+         * @description A caregiver has said "I am here".
+         */
+        CaregiverPresent: {
+            /** By */
+            by: string;
+            /**
+             * Until
+             * Format: date-time
+             */
+            until: string;
         };
         /** ChooseStream */
         ChooseStream: {
@@ -3823,13 +3952,16 @@ export interface components {
             /** Key */
             key: string;
         };
-        /** Command */
+        /**
+         * Command
+         * @description `hold` stops the flashing, as a tap does. `stop` is a caregiver's Finish: no alarm follows it.
+         */
         Command: {
             /**
              * @description discriminator enum property added by openapi-typescript
              * @enum {string}
              */
-            type: "release_matrix" | "find_streams" | "disconnect" | "hold" | "resume" | "stop" | "answer_help";
+            type: "release_matrix" | "find_streams" | "disconnect" | "hold" | "resume" | "stop" | "answer_help" | "wake";
         };
         /** CopyResult */
         CopyResult: {
@@ -4004,6 +4136,24 @@ export interface components {
             /** Message */
             message: string;
         };
+        /**
+         * ReportDevice
+         * @description What this device's browser allows. Sent on connecting, and on each change.
+         */
+        ReportDevice: {
+            /**
+             * @description discriminator enum property added by openapi-typescript
+             * @enum {string}
+             */
+            type: "device";
+            /**
+             * Speech
+             * @enum {string}
+             */
+            speech: "ready" | "needs_tap" | "no_voice";
+            /** May Sleep */
+            may_sleep: boolean;
+        };
         /** ReportFlashes */
         ReportFlashes: {
             /**
@@ -4017,6 +4167,24 @@ export interface components {
             flashes: components["schemas"]["FlashReport"][];
             /** Frame Ms */
             frame_ms: number;
+        };
+        /**
+         * ReportSpeech
+         * @description How a `speak` went. It is `unsure` where the browser neither began to speak nor told of an error.
+         */
+        ReportSpeech: {
+            /**
+             * @description discriminator enum property added by openapi-typescript
+             * @enum {string}
+             */
+            type: "spoken";
+            /** Id */
+            id: number;
+            /**
+             * Outcome
+             * @enum {string}
+             */
+            outcome: "spoken" | "failed" | "unsure";
         };
         /**
          * Schedule
@@ -4114,13 +4282,18 @@ export interface components {
             /** Strength */
             strength: number;
         };
-        /** Speak */
+        /**
+         * Speak
+         * @description Say this aloud, and answer with `spoken`.
+         */
         Speak: {
             /**
              * @description discriminator enum property added by openapi-typescript
              * @enum {string}
              */
             type: "speak";
+            /** Id */
+            id: number;
             /** Text */
             text: string;
         };
@@ -4150,6 +4323,7 @@ export interface components {
          * @description All that a page shows. Sent on connecting, on each change, and before a selection's first schedule.
          *
          *     `held` says why a run is not flashing. Only `caregiver` needs a `resume`; the others end by themselves.
+         *     While it `leads_on`, free spelling is about to start by itself, and a `hold` prevents that.
          */
         State: {
             /**
@@ -4224,6 +4398,11 @@ export interface components {
             language: string;
             display: components["schemas"]["Display"];
             voice: components["schemas"]["Voice"];
+            status: components["schemas"]["UserStatus"];
+            /** Has Help Key */
+            has_help_key: boolean;
+            /** Leads On */
+            leads_on: boolean;
         };
         /** StreamChoice */
         StreamChoice: {
@@ -4282,6 +4461,44 @@ export interface components {
             /** Bin Counts */
             bin_counts: number[];
         };
+        /**
+         * UserStatus
+         * @description Whether a user has a voice just now.
+         *
+         *     `cause` says why they cannot call. It is None during a calibration or a check that is going well.
+         *     `heard_by` has just answered their call for help. `unspoken` is what they said and nobody may have heard.
+         */
+        UserStatus: {
+            /** User Id */
+            user_id: string;
+            /** Name */
+            name: string;
+            /** In Use */
+            in_use: boolean;
+            /** Can Call */
+            can_call: boolean;
+            /** Cause */
+            cause: ("stopped" | "no_matrix" | "hidden" | "clock" | "stream_lost" | "signal" | "stalled" | "waiting" | "no_help_key" | "failed" | "server_down") | null;
+            /** Activity */
+            activity: ("calibration" | "check" | "copy" | "free" | "timing") | null;
+            /**
+             * Rest
+             * @enum {string}
+             */
+            rest: "awake" | "paused" | "asleep";
+            presence: components["schemas"]["CaregiverPresent"] | null;
+            /** Heard By */
+            heard_by: string | null;
+            /**
+             * Speech
+             * @enum {string}
+             */
+            speech: "ready" | "needs_tap" | "no_voice";
+            /** Unspoken */
+            unspoken: string[];
+            /** Screen May Sleep */
+            screen_may_sleep: boolean;
+        };
         /** Voice */
         Voice: {
             /**
@@ -4311,7 +4528,7 @@ export interface components {
              */
             type: "withdraw";
         };
-        ClientMessage: components["schemas"]["Pong"] | components["schemas"]["ReportFlashes"] | components["schemas"]["TakeMatrix"] | components["schemas"]["SetVisible"] | components["schemas"]["ChooseStream"] | components["schemas"]["Simulate"] | components["schemas"]["Point"] | components["schemas"]["SetUpAmplifier"] | components["schemas"]["Start"] | components["schemas"]["SetMessage"] | components["schemas"]["Command"];
+        ClientMessage: components["schemas"]["Pong"] | components["schemas"]["ReportFlashes"] | components["schemas"]["TakeMatrix"] | components["schemas"]["SetVisible"] | components["schemas"]["ReportDevice"] | components["schemas"]["ReportSpeech"] | components["schemas"]["ChooseStream"] | components["schemas"]["Simulate"] | components["schemas"]["Point"] | components["schemas"]["SetUpAmplifier"] | components["schemas"]["Start"] | components["schemas"]["SetMessage"] | components["schemas"]["Command"];
         ServerMessage: components["schemas"]["Ping"] | components["schemas"]["Schedule"] | components["schemas"]["Withdraw"] | components["schemas"]["Speak"] | components["schemas"]["Refused"] | components["schemas"]["Quality"] | components["schemas"]["State"] | components["schemas"]["Calls"];
     };
     responses: never;
@@ -4513,6 +4730,155 @@ export interface operations {
             query?: never;
             header?: never;
             path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description Refused */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    answer_calls_api_users__user_id__calls_answer_post: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                user_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description Refused */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    dismiss_missed_calls_api_users__user_id__calls_missed_delete: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                user_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description Refused */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    dismiss_unspoken_api_users__user_id__unspoken_delete: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                user_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description Refused */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    announce_presence_api_users__user_id__presence_put: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                user_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["PresenceTime"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description Refused */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    end_presence_api_users__user_id__presence_delete: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                user_id: string;
+            };
             cookie?: never;
         };
         requestBody?: never;

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from flashspell.acquisition.inlet import Chunk
 from flashspell.decoding.scorer import EpochScorer
 from flashspell.eeg.recording import Flash, OnsetSource
+from flashspell.live.activities.base import StationParts
 from flashspell.live.activities.epoch_check import EpochCheck
 from flashspell.live.activities.recorder import RunRecorder
 from flashspell.live.amplifier.feed import Feed
 from flashspell.live.profile import UserModel
 from flashspell.live.protocol import NoticeCode, TimingLabel
-from flashspell.live.stage import KnownTiming, Stage
+from flashspell.live.timing_memory import KnownTiming
 from flashspell.speller.events import Group
 from flashspell.storage.records import RunOutcome, RunStarted, RunTiming
 from flashspell.timing.onsets import Onset, OnsetResolver
@@ -41,9 +42,14 @@ class ShownFlash:
 
 class LiveRun:
     def __init__(
-        self, stage: Stage, feed: Feed, started: RunStarted, model: UserModel | None, known: KnownTiming
+        self,
+        parts: StationParts,
+        feed: Feed,
+        started: RunStarted,
+        model: UserModel | None,
+        known: KnownTiming,
     ) -> None:
-        self._stage, self._feed, self.known = stage, feed, known
+        self._parts, self._feed, self.known = parts, feed, known
         self._scorer = (
             EpochScorer(model.model, started.channels, started.rate_hz)
             if model
@@ -55,8 +61,8 @@ class LiveRun:
         if delay_s is None and model and model.delay_ms is not None:
             delay_s = model.delay_ms / 1000
         self.resolver = OnsetResolver(delay_s, has_sensor=feed.setup.sensor is not None)
-        self.recorder = RunRecorder(stage.store.journal, started)
-        self.started_s = stage.now_s()
+        self.recorder = RunRecorder(parts.store.journal, started)
+        self.started_s = parts.now_s()
         self._waiting: dict[int, ShownFlash] = {}
         self._sources: Counter[OnsetSource] = Counter()
         self._troubled: deque[bool] = deque(maxlen=RECENT_FLASHES)
@@ -94,7 +100,7 @@ class LiveRun:
 
     def scores(self) -> Iterator[tuple[int, float | None]]:
         """Stores the flashes whose epochs are complete, and gives their ids and scores in order."""
-        now_s = self._stage.now_s()
+        now_s = self._parts.now_s()
         for onset in self.resolver.resolve(now_s):
             self._place(self._waiting[onset.flash_id], onset)
         while (flash := next(iter(self._waiting.values()), None)) and flash.onset:
@@ -135,7 +141,7 @@ class LiveRun:
             flash.cut_s = onset.light_s - (delay_s or 0) if measured else flash.reported_s
         self._sources[onset.source] += 1
         group = flash.group
-        self._stage.markers.flash(
+        self._parts.markers.flash(
             onset.light_s,
             flash.selection,
             group.cells,

@@ -36,6 +36,7 @@ class Amplifiers:
     ) -> None:
         self.feed: Feed | None = None
         self.participant: SimulatedParticipant | None = None
+        self.pointed: int | None = None  # The cell that the participant attends to.
         self.streams: list[StreamChoice] | None = None
         self._worker, self._store, self._listener, self._taken = worker, store, listener, taken
         self._remembered = remembered
@@ -47,6 +48,15 @@ class Amplifiers:
     @property
     def connecting(self) -> bool:
         return self._wish is not None
+
+    @property
+    def simulated(self) -> bool:
+        return self.feed is not None and self.feed.simulated
+
+    @property
+    def outlives_server(self) -> bool:
+        """A simulated participant does not, so after a restart there would be nothing to go on with."""
+        return self.participant is None
 
     def search(self) -> None:
         if not self._searching:

@@ -1,81 +1,91 @@
 """What follows from a run: when a calibration has enough, its model, and a check's verdict."""
 
 import logging
-from collections.abc import Callable
 from functools import partial
 
 from flashspell.decoding.model import ACCURACY_FLOOR
 from flashspell.errors import NoP300Found, Refusal
+from flashspell.live.activities.base import StationParts
 from flashspell.live.activities.spelling import Spelling
+from flashspell.live.events import ModelTrained
+from flashspell.live.machine import Training
 from flashspell.live.models.refreshing import learns_from, refreshed_model
 from flashspell.live.models.trainer import has_enough_data, save_model, train_model
 from flashspell.live.profile import UserModel
 from flashspell.live.protocol import CalibrationResult, CopyResult
-from flashspell.live.stage import Stage
-from flashspell.live.worker import Worker
+from flashspell.storage.records import ModelReason
 
 _log = logging.getLogger(__name__)
 
 
-class Learning:
-    """`adopt` gets each new model, and whether it is of simulated EEG."""
+def copy_result(spelling: Spelling) -> CopyResult | None:
+    """The verdict on a check or a copy run that went to its end."""
+    mode, selections = spelling.task.mode, len(spelling.task.targets)
+    if mode != "check" and mode != "copy":
+        return None
+    ready = spelling.correct >= ACCURACY_FLOOR * selections
+    verdict = "ready" if ready else "recalibrate"
+    return CopyResult(activity=mode, verdict=verdict, correct=spelling.correct, selections=selections)
 
-    def __init__(self, stage: Stage, worker: Worker, adopt: Callable[[UserModel, bool], None]) -> None:
-        self.training = False
+
+class Learning:
+    """Fits and refreshes the user's model in the background. `progress` is that of a calibration's fit."""
+
+    def __init__(self, parts: StationParts) -> None:
+        self.progress = 0.0
         self.refreshed = False
-        self._stage, self._worker, self._adopt = stage, worker, adopt
-        self._asked_at: tuple[Spelling, int] | None = None
+        self._parts = parts
+        self._looked_at: tuple[Spelling, int] | None = None
         self._asking = False
         self._refreshing = False
 
     def watch(self, spelling: Spelling) -> None:
-        """Ends a calibration once more data would not help."""
-        plan, place = spelling.plan, (spelling, spelling.position)
-        wanted = spelling.name == "calibration" and plan.settings.speedups.early_calibration_stop
-        if not wanted or self._asking or not spelling.position or place == self._asked_at:
-            return
-        self._asking, self._asked_at = True, place
+        """Ends a calibration once more data would not help, and learns from free spelling at each End."""
+        if spelling.task.mode == "free":
+            if spelling.ends and self._looked_at != (spelling, spelling.ends):
+                self._looked_at = spelling, spelling.ends
+                self.learn_from(spelling)
+        elif spelling.task.mode == "calibration" and spelling.settings.speedups.early_calibration_stop:
+            self._ask_for_enough(spelling)
 
-        def answered(enough: bool) -> None:
-            self._asking = False
-            spelling.finished |= enough
+    def train(self, spelling: Spelling) -> None:
+        """Fits a model to a calibration, and tells the machine how that went."""
+        machine, self.progress, self.refreshed, self._looked_at = self._parts.machine, 0.0, False, None
 
-        ask = partial(has_enough_data, self._stage.store, spelling.run_ids[:], plan.settings)
-        self._worker.in_background(ask, answered, lambda _: answered(False))
+        def progress(share: float) -> None:
+            self.progress = share
 
-    def conclude(self, spelling: Spelling) -> None:
-        """After a run that went to its end."""
-        name = spelling.name
-        if name == "calibration":
-            self._train(spelling)
-        elif name == "check" or name == "copy":
-            selections = len(spelling.plan.task.targets)
-            ready = spelling.correct >= ACCURACY_FLOOR * selections
-            self._stage.view.result = CopyResult(
-                activity=name,
-                verdict="ready" if ready else "recalibrate",
-                correct=spelling.correct,
-                selections=selections,
-            )
+        def trained(made: UserModel) -> None:
+            model = made.model
+            self._adopt(made, "calibration", spelling)
+            verdict = "ready" if model.reaches_floor else "below_floor"
+            figures = {"expected_accuracy": model.expected_accuracy, "sequences": model.sequences}
+            machine.send(ModelTrained(CalibrationResult(verdict=verdict, **figures)))
 
-    def learn_from(self, spelling: Spelling, current: Callable[[], UserModel | None]) -> None:
-        """Refreshes the model in the background, after spelling has ended in any way."""
-        plan, model = spelling.plan, current()
-        teaches = (
-            plan.source != "replay" and spelling.position and spelling.name in learns_from(plan.settings)
-        )
+        def failed(error: Exception) -> None:
+            no_p300 = isinstance(error, NoP300Found)
+            machine.send(ModelTrained(CalibrationResult(verdict="no_p300") if no_p300 else None))
+            if not no_p300:
+                raise error
+
+        train = partial(train_model, self._parts.store, spelling.run_ids, spelling.settings, progress)
+        self._parts.worker.in_background(train, trained, failed)
+
+    def learn_from(self, spelling: Spelling) -> None:
+        """Refreshes the model from the stored runs, if this kind of spelling teaches it."""
+        parts, mode, simulated = self._parts, spelling.task.mode, spelling.source == "simulated"
+        model = parts.current.profile.models.get(simulated)
+        teaches = spelling.source != "replay" and spelling.position and mode in learns_from(spelling.settings)
         if not teaches or model is None or self._refreshing:
             return
-        self._refreshing, simulated = True, plan.source == "simulated"
+        self._refreshing = True
 
         def refreshed(made: UserModel | None) -> None:
             self._refreshing = False
             # A calibration or a rollback in the meantime has the last word.
-            if made and not self.training and (latest := current()) and latest.id == model.id:
-                save_model(
-                    self._stage.store, made, "check" if spelling.name == "check" else "adaptation", simulated
-                )
-                self._adopt(made, simulated)
+            latest, training = parts.current.profile.models.get(simulated), parts.machine.state.phase
+            if made and latest and latest.id == model.id and not isinstance(training, Training):
+                self._adopt(made, "check" if mode == "check" else "adaptation", spelling)
                 self.refreshed = True
 
         def failed(error: Exception) -> None:
@@ -83,31 +93,23 @@ class Learning:
             if not isinstance(error, Refusal):
                 _log.error("The model could not be refreshed, and stays as it is.", exc_info=error)
 
-        refresh = partial(refreshed_model, self._stage.store, model, plan.settings, plan.source)
-        self._worker.in_background(refresh, refreshed, failed)
+        refresh = partial(refreshed_model, parts.store, model, spelling.settings, spelling.source)
+        parts.worker.in_background(refresh, refreshed, failed)
 
-    def _train(self, spelling: Spelling) -> None:
-        view, simulated = self._stage.view, spelling.plan.source == "simulated"
-        self.training, self.refreshed, self._asked_at, view.progress = True, False, None, 0.0
+    def _ask_for_enough(self, spelling: Spelling) -> None:
+        place = spelling, spelling.position
+        if self._asking or not spelling.position or place == self._looked_at:
+            return
+        self._asking, self._looked_at = True, place
 
-        def progress(share: float) -> None:
-            view.progress = share
+        def answered(enough: bool) -> None:
+            self._asking = False
+            spelling.finished |= enough
 
-        def trained(made: UserModel) -> None:
-            self.training, view.progress = False, None
-            save_model(self._stage.store, made, "calibration", simulated)
-            self._adopt(made, simulated)
-            view.result = CalibrationResult(
-                verdict="ready" if made.model.reaches_floor else "below_floor",
-                expected_accuracy=made.model.expected_accuracy,
-                sequences=made.model.sequences,
-            )
+        ask = partial(has_enough_data, self._parts.store, spelling.run_ids[:], spelling.settings)
+        self._parts.worker.in_background(ask, answered, lambda _: answered(False))
 
-        def failed(error: Exception) -> None:
-            self.training, view.progress = False, None
-            if not isinstance(error, NoP300Found):
-                raise error
-            view.result = CalibrationResult(verdict="no_p300")
-
-        train = partial(train_model, self._stage.store, spelling.run_ids, spelling.plan.settings, progress)
-        self._worker.in_background(train, trained, failed)
+    def _adopt(self, made: UserModel, reason: ModelReason, spelling: Spelling) -> None:
+        simulated = spelling.source == "simulated"
+        save_model(self._parts.store, made, reason, simulated)
+        self._parts.current.adopt(made, simulated)

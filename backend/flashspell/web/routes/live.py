@@ -1,8 +1,7 @@
-"""The WebSockets: a user's station, and the calls for help of all of an account's users."""
+"""The WebSocket between a page and a user's station."""
 
 import asyncio
 import contextlib
-import time
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -11,7 +10,7 @@ from pydantic import ValidationError
 from starlette.concurrency import run_in_threadpool
 
 from flashspell.errors import Refusal, describe_invalid
-from flashspell.live.protocol import CLIENT_MESSAGE, Calls, Outgoing, Refused
+from flashspell.live.protocol import CLIENT_MESSAGE, Outgoing, Refused
 from flashspell.web.access import AppConfig, AppStations, authorise_websocket
 
 if TYPE_CHECKING:
@@ -22,8 +21,6 @@ MAX_MESSAGES_A_SECOND = 300
 MAX_BURST = 3000
 MAX_UNSENT = 2000
 _POLICY_VIOLATION, _TRY_LATER = 1008, 1013
-_LOOK_FOR_CALLS_S = 0.2
-_REPEAT_CALLS_S = 1.5
 
 router = APIRouter(prefix="/api", tags=["live"])
 
@@ -47,26 +44,6 @@ async def live(websocket: WebSocket, user_id: str, stations: AppStations, config
         stations.release(user_id)
 
 
-@router.websocket("/calls")
-async def calls(websocket: WebSocket, stations: AppStations) -> None:
-    """Repeats itself, so that a page can tell a quiet house from a dead connection."""
-    await authorise_websocket(websocket, None, ["caregiver"])
-    await websocket.accept()
-    sent, sent_s = None, 0.0
-    while True:
-        current = Calls(calls=stations.calls(websocket.state.caller.user_ids))
-        try:
-            if current != sent or time.monotonic() - sent_s > _REPEAT_CALLS_S:
-                await websocket.send_text(current.model_dump_json())
-                sent, sent_s = current, time.monotonic()
-            await asyncio.wait_for(websocket.receive(), _LOOK_FOR_CALLS_S)
-        except TimeoutError:
-            continue
-        except (WebSocketDisconnect, RuntimeError):
-            pass
-        return  # The page has gone, or has said something, which it never does here.
-
-
 async def _serve_screen(websocket: WebSocket, station: "Station") -> None:
     from flashspell.live.screens import Screen
 
@@ -76,7 +53,7 @@ async def _serve_screen(websocket: WebSocket, station: "Station") -> None:
         with contextlib.suppress(RuntimeError):  # The server is stopping.
             loop.call_soon_threadsafe(outbox.put_nowait, message.model_dump_json())
 
-    screen = Screen(send)
+    screen = Screen(send, websocket.state.caller.name)
     station.worker.post(partial(station.join, screen))
     sender = asyncio.create_task(_send_all(websocket, outbox))
     try:

@@ -2,20 +2,18 @@
 
 from collections.abc import Callable
 from datetime import datetime
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 from sqlalchemy import ColumnElement, delete, select
 
 from flashspell.language.vocabulary import Vocabulary
+from flashspell.private_text.writing import Writing
 from flashspell.storage.documents import DRAFT, VOCABULARY, load_document, save_document
 from flashspell.storage.tables import DocumentRow, MessageRow
 from flashspell.web.access import Db
 from flashspell.web.preferences import CAUGHT_UP, Change, PrivateChange, UserReadInPrivate
-
-if TYPE_CHECKING:
-    from flashspell.live.station import Station
 
 router = APIRouter(prefix="/api/users/{user_id}", tags=["messages"], dependencies=[CAUGHT_UP])
 
@@ -92,14 +90,14 @@ def _delete_messages(change: Change, *conditions: ColumnElement[bool]) -> None:
     saved_texts = {row.text for row in deleted if row.saved}
     draft = db.get(DocumentRow, (user_id, DRAFT))
 
-    def forget_copy(station: "Station") -> None:
-        if station.notebook.draft.saved_text in saved_texts:
-            station.notebook.update(saved_text="")
+    def forget_copy(writing: Writing) -> None:
+        if writing.draft.saved_text in saved_texts:
+            writing.update_draft(saved_text="")
 
     if draft and draft.content.get("saved_text") in saved_texts:
         # With its old time, so that a newer draft which a station is writing at this moment wins.
         save_document(db, user_id, DRAFT, draft.content | {"saved_text": ""}, draft.updated_at)
-    change.commit("messages_deleted", tell=forget_copy, count=len(deleted))
+    change.commit("messages_deleted", tell=lambda station: station.forget(forget_copy), count=len(deleted))
 
 
 def _erase(change: Change, erase: Callable[[Vocabulary], None]) -> None:
@@ -107,4 +105,4 @@ def _erase(change: Change, erase: Callable[[Vocabulary], None]) -> None:
     vocabulary = Vocabulary.from_dict(load_document(change.db, change.user.id, VOCABULARY))
     erase(vocabulary)
     save_document(change.db, change.user.id, VOCABULARY, vocabulary.to_dict())
-    change.commit("vocabulary_erased", tell=lambda station: erase(station.notebook.vocabulary))
+    change.commit("vocabulary_erased", tell=lambda station: station.forget(lambda own: erase(own.vocabulary)))
