@@ -5,11 +5,25 @@ import pytest
 from flashspell.speller.settings import CalibrationPlan, Pace, UserSettings
 from flashspell.storage.database import Database
 from flashspell.storage.journal import Journal
-from flashspell.storage.users import create_user
+from flashspell.storage.users import create_user, load_settings, save_settings
 from tests.calibrated import give_model
 from tests.live.virtual import STRENGTH, VirtualRig
 
 BRISK = UserSettings(pace=Pace(pause_s=1), calibration=CalibrationPlan(selections=10))
+
+
+def spelling_freely(make_rig, *arguments, **options):
+    rig = make_rig(*arguments, **options)
+    rig.page.send("start", activity="free")
+    return rig
+
+
+def change_settings(rig, **changes):
+    """As the route does."""
+    with rig.database.session() as db:
+        save_settings(db, rig.user_id, load_settings(db, rig.user_id).model_copy(update=changes))
+    rig.station.reload_profile()
+    rig.step()
 
 
 @pytest.fixture
@@ -18,14 +32,14 @@ def make_rig(tmp_path, caplog):
     with Database.open(tmp_path / "data") as database:
         journal, rigs = Journal(database), []
 
-        def make(settings=BRISK, *, calibrated=True, like=None, **options):
+        def make(settings=BRISK, *, calibrated=True, like=None, trial=False, **options):
             if like:
                 assert journal.flush(60)
                 user_id = like.user_id
                 options["began_s"] = like.began_s + like.time_s + options.pop("after_s", 0)
             else:
                 with database.session() as db:
-                    user_id = create_user(db, "Test user", settings).id
+                    user_id = create_user(db, "Test user", settings, trial=trial).id
                 if calibrated:
                     give_model(database, user_id, STRENGTH)
             rigs.append(VirtualRig(database, journal, user_id, **options))

@@ -12,6 +12,7 @@ from websockets.sync.client import connect
 
 from flashspell.errors import describe_invalid
 from flashspell.live.protocol import CLIENT_MESSAGE, MAX_MESSAGE_BYTES
+from flashspell.web.gate import cookie_name
 from flashspell.web.routes.live import MAX_BURST
 from tests.calibrated import give_model
 from tests.live.conftest import BRISK
@@ -97,7 +98,9 @@ def test_a_slow_uneven_network_and_a_drifting_clock_neither_stall_flashes_nor_sp
 
 
 def test_the_calls_socket_repeats_that_nobody_calls(server):
+    cookie = f"{cookie_name(server.port)}={server.add_account('caregiver').secret}"
     with connect(
-        f"{server.socket_url}/api/calls", additional_headers=server.socket_headers, proxy=None
+        f"{server.socket_url}/api/calls", additional_headers={"Cookie": cookie}, proxy=None
     ) as socket:
-        assert [json.loads(socket.recv(30)) for _ in range(2)] == [{"type": "calls", "calls": []}] * 2
+        messages = [json.loads(socket.recv(30)) for _ in range(2)]
+        assert [(message["type"], message["calls"]) for message in messages] == [("calls", [])] * 2

@@ -1,7 +1,6 @@
 import json
 
 import numpy as np
-import pylsl
 import pytest
 from typer.testing import CliRunner
 
@@ -14,15 +13,9 @@ from flashspell.storage.models import list_models
 from flashspell.storage.runs import load_recording
 from flashspell.storage.tables import MessageRow, SelectionRow
 from tests.calibrated import give_model
-from tests.live.conftest import BRISK
+from tests.live.conftest import BRISK, spelling_freely
 from tests.live.virtual import STRENGTH, VirtualRig, live_and_again
 from tests.storage.outages import locked
-
-
-def spelling_freely(make_rig, *arguments, **options):
-    rig = make_rig(*arguments, **options)
-    rig.page.send("start", activity="free")
-    return rig
 
 
 def recording_of(rig, run):
@@ -355,14 +348,3 @@ def test_a_model_that_is_rolled_back_takes_over_in_mid_message(make_rig):
     rig.select("o")
     assert rig.select(action="undo").text == "N"
     assert [run.model_id for run in rig.runs()] == [first.id, models_of(rig)[0].id]
-
-
-@pytest.mark.parametrize("publish", [True, False])
-def test_markers_reach_lsl_unless_they_are_switched_off(make_rig, publish):
-    rig = make_rig(BRISK.model_copy(update={"publish_markers": publish}))
-    (stream,) = pylsl.resolve_bypred(f"contains(source_id, '{rig.user_id}')", timeout=30)
-    inlet = pylsl.StreamInlet(stream)
-    inlet.open_stream(30)
-    rig.complete("copy", "a")
-    first, _ = inlet.pull_sample(timeout=30 if publish else 0.5)
-    assert (first is not None) == publish

@@ -36,19 +36,12 @@ def start_spelling(site, person):
     entries.pop(person.id).station.close()
 
 
-def restart(rig):
-    rig.step()  # A real station hears what it was told before the next order.
-    rig.page.send("stop")
-    rig.page.send("start", activity="free")
-    rig.run_until(lambda state: rig.page.is_flashing)
-
-
-def test_display_and_voice_apply_at_once_and_the_layout_at_the_next_start(person, start_spelling):
+def test_display_and_voice_apply_at_once_and_the_layout_at_the_next_selection(person, start_spelling):
     rig = start_spelling()
     person.do("PATCH settings", {"display": {"contrast": "high"}, "voice": {"rate": 1.5}, "layout": "yes-no"})
     rig.run_for(0.5)
     assert (rig.state.display.contrast, rig.state.voice.rate, rig.state.board.rows) == ("high", 1.5, 6)
-    restart(rig)
+    rig.select("a")
     assert rig.state.board.keys[0].label == "Yes"
 
 
@@ -78,15 +71,13 @@ def test_an_erased_word_is_neither_suggested_nor_stored_again(person, start_spel
     assert {entry["text"] for entry in person.do("GET vocabulary")} == {"tea", "zo"}
 
 
-def test_after_the_next_start_a_deleted_message_cannot_be_recalled_and_the_draft_stays(
-    person, start_spelling
-):
+def test_a_deleted_message_cannot_be_recalled_and_the_draft_stays(person, start_spelling):
     rig = start_spelling()
     for label in ("a", "menu", "more", "save", "b"):
         rig.select(label)
     (saved,) = person.do("GET messages?saved_only=true")
     person.do(f"DELETE messages/{saved['id']}")
-    restart(rig)
+    rig.run_for(0.5)
     for label in ("menu", "more", "recall"):
         rig.select(label)
     assert rig.state.text.lower() == "b"

@@ -131,7 +131,7 @@ class ActivityInterrupted:
 
 @dataclass(frozen=True)
 class ActivityEnded:
-    """The activity ran to its end, or was refused. A calibration goes on to `train` a model."""
+    """The activity ran to its end, or cannot run. A calibration goes on to `train` a model."""
 
     last: LastActivity
     trains: bool = False

@@ -252,9 +252,9 @@ def _follow(
             return replace(state, phase=again)
         case ActivityInterrupted() if isinstance(phase, Starting | Running):
             return replace(state, phase=Idle(now_s, LastActivity()))
-        case ActivityEnded(last, trains) if isinstance(phase, Starting | Running):
+        case ActivityEnded(last, trains) if not isinstance(phase, Training):
             passed = last.result and last.result.activity == "check" and last.result.verdict == "ready"
-            spell_at_s = now_s + LEAD_ON_S if passed and not phase.stopped else None
+            spell_at_s = now_s + LEAD_ON_S if passed and not state.stopped else None
             return replace(state, phase=Training(last) if trains else Idle(now_s, last, spell_at_s))
         case ModelTrained(result) if isinstance(phase, Training):
             return replace(state, phase=Idle(now_s, replace(phase.last, result=result)))

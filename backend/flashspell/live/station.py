@@ -231,7 +231,7 @@ class Station:
             case "find_streams" if not self._is_replay:
                 self.amplifiers.search()
             case "disconnect":
-                runner.finish(screen.account, keep_result=False)
+                runner.abandon()
                 self.amplifiers.disconnect()
             case "hold":
                 machine.send(FlashingStopped())

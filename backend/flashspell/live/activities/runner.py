@@ -72,13 +72,18 @@ class ActivityRunner:
             self.learning.refreshed = False
         machine.send(ActivityRequested(request, by))
 
-    def finish(self, by: str, *, keep_result: bool = True) -> None:
+    def finish(self, by: str) -> None:
         """Ends the activity and the use of the station, at a caregiver's word."""
         phase = self._parts.machine.state.phase
         last = phase.last if isinstance(phase, Idle) else self._last_activity()
         self._parts.machine.send(
-            UseFinished(by, replace(last, selection=None) if keep_result else LastActivity())
+            UseFinished(by, replace(last, selection=None))
         )
+        self._close("stopped")
+
+    def abandon(self) -> None:
+        """Ends the activity and forgets its result. The station stays in use."""
+        self._parts.machine.send(ActivityEnded(LastActivity()))
         self._close("stopped")
 
     def break_off(self, *, failed: bool) -> None:
@@ -109,8 +114,7 @@ class ActivityRunner:
             elif self.running and not self.running.is_flashing and (known := self.known_timing):
                 self.running.resume(known)
         except Refusal:
-            machine.send(ActivityEnded(LastActivity()))
-            self._close("stopped")
+            self.abandon()
             raise
         parts.current.keep_fresh(parts.now_s(), with_language=machine.state.activity == "free")
         if self.spelling:
