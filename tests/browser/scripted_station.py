@@ -53,6 +53,22 @@ READY = protocol.State(
     language="en",
     display=Display(),
     voice=Voice(),
+    status=protocol.UserStatus(
+        user_id="",
+        name="User",
+        in_use=False,
+        can_call=False,
+        cause="waiting",
+        activity=None,
+        rest="awake",
+        presence=None,
+        heard_by=None,
+        speech="ready",
+        unspoken=[],
+        screen_may_sleep=False,
+    ),
+    has_help_key=True,
+    leads_on=False,
 )
 
 

@@ -15,6 +15,7 @@ BRISK = UserSettings(
     pace=Pace(pause_s=0.7, word_pause_s=0),
     calibration=CalibrationPlan(check_selections=2),
     speedups=Speedups(confidence=0.9999),
+    publish_free_spelling=True,  # The wearer sees the flashes through the markers.
 )
 
 

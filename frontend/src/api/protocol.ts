@@ -11,6 +11,8 @@ export type ScheduledFlash = Schemas["ScheduledFlash"];
 export type FlashReport = Schemas["FlashReport"];
 export type Quality = Schemas["Quality"];
 export type Calls = Schemas["Calls"];
+export type Call = Schemas["Call"];
+export type UserStatus = Schemas["UserStatus"];
 export type AmplifierSetup = Schemas["SetUpAmplifier"]["setup"];
 
 export type Activity = NonNullable<State["activity"]>;

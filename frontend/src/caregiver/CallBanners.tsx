@@ -1,89 +1,132 @@
+/** Calls and alarms, on whatever page is open. They sound until someone answers on any device. */
+
+import type { ComponentChildren } from "preact";
 import { useEffect, useState } from "preact/hooks";
-import { type Calls, type ClientMessage, livePath } from "../api/protocol";
-import { LastingSocket } from "../api/socket";
-import { t } from "../i18n";
+import type { Call } from "../api/protocol";
+import { formatTime, t } from "../i18n";
 import { refreshAccount } from "../shell/account";
 import { Button } from "../shell/components";
 import { Icon } from "../shell/Icon";
+import { href } from "../shell/router";
 import { useStore } from "../shell/store";
 import { listenForTaps, soundAlarm, soundAllowed } from "./alarm";
-import "./styles/help.css";
+import { MissedCalls, SpeechTrouble } from "./CallNotes";
+import { announcePresence, answerCalls, board, followCalls, hearing, quietFor } from "./callBoard";
+import { useWakeLock } from "./wakeLock";
+import "./styles/calls.css";
 
-const SILENCE_MS = 8000;
-const DEAF_AFTER_MS = 5000;
+const PRESENCE_MINUTES = 15;
+/** As the server does with an alarm that was answered. */
+const REMINDER_MINUTES = 50 / 60;
 
-/** Sounds a user's call for help, on whatever page is open, until someone answers it on any device. */
-export function HelpCalls() {
-  const { calls, deaf } = useCalls();
+export function CallBanners() {
+  const { calls = [], missed = [], users = [] } = useStore(board) ?? {};
+  const heard = useStore(hearing);
   const audible = useStore(soundAllowed);
-  const calling = calls.length > 0;
+  const inUse = users.some((user) => user.in_use);
+  // A call that cannot be answered from here is part of the alarm about the connection.
+  const [quieted, setQuieted] = useState(false);
+  const shown = heard === "well" || (heard === "deaf" && !quieted) ? calls : [];
+  const lostAlarm = heard === "alarm";
+  const sounding = shown.length > 0 || lostAlarm;
+  useEffect(followCalls, []);
   useEffect(listenForTaps, []);
+  useEffect(() => (sounding ? soundAlarm() : undefined), [sounding]);
   useEffect(() => {
     // A login that was revoked looks like a lost connection until the server is asked.
-    if (deaf) refreshAccount().catch(() => {});
-  }, [deaf]);
-  useEffect(() => (calling ? soundAlarm() : undefined), [calling]);
+    if (heard === "well") setQuieted(false);
+    else refreshAccount().catch(() => {});
+  }, [heard]);
+  useWakeLock(inUse); // A device that has locked itself sounds nothing.
+
+  function quiet(minutes: number) {
+    setQuieted(true);
+    quietFor(minutes);
+  }
   return (
     <>
-      {calling && (
-        <section class="help-calls" role="alert" aria-label={t("help.title")}>
-          {calls.map((call) => (
-            <div class="help-call" key={call.user_id}>
-              <Icon name="bell" />
-              <strong>{t("help.calling", { name: call.name })}</strong>
-              <Button size="large" onClick={() => answer(call.user_id)}>
-                {t("help.answer")}
-              </Button>
-            </div>
+      {sounding && (
+        <section class="calls" role="alert" aria-label={t("help.title")}>
+          {lostAlarm && (
+            <CallLine
+              title={t("help.lost")}
+              detail={[...calls.map(titleOf), t("help.lostDetail")].join(". ")}
+              come={() => quiet(REMINDER_MINUTES)}
+              stay={() => quiet(PRESENCE_MINUTES)}
+            />
+          )}
+          {shown.map((call) => (
+            <CallLine
+              key={`${call.user_id} ${call.reason}`}
+              title={<a href={href("users", call.user_id)}>{titleOf(call)}</a>}
+              detail={detailOf(call)}
+              come={() => answerCalls(call.user_id).catch(() => quietIfLost(quiet))}
+              stay={
+                call.reason === "cut_off"
+                  ? () => announcePresence(call.user_id, PRESENCE_MINUTES).catch(() => quietIfLost(quiet))
+                  : undefined
+              }
+            />
           ))}
-          <p>
-            {!audible && `${t("help.muted")} `}
-            {t("help.notCertified")}
-          </p>
+          <p class="calls-small-print">{t("help.notCertified")}</p>
         </section>
       )}
-      {deaf && (
-        <p class="help-deaf" role="alert">
-          {t("help.deaf")}
+      <div class="call-notes">
+        {heard === "deaf" && (
+          <p class="calls-deaf" role="alert">
+            {t("help.deaf")}
+          </p>
+        )}
+        <MissedCalls missed={missed} />
+        {users.map((user) => (
+          <SpeechTrouble key={user.user_id} user={user} />
+        ))}
+      </div>
+      {!audible && (inUse || sounding) && (
+        <p class="calls-muted" role="status">
+          {t("help.muted")}
         </p>
       )}
     </>
   );
 }
 
-/** A call stays while the connection is lost: nobody has been heard to answer it. */
-function useCalls(): { calls: Calls["calls"]; deaf: boolean } {
-  const [calls, setCalls] = useState<Calls["calls"]>([]);
-  const [deaf, setDeaf] = useState(false);
-  useEffect(() => {
-    let heardMs = Date.now();
-    const socket = new LastingSocket<Calls>("/api/calls", SILENCE_MS, {
-      message(message) {
-        heardMs = Date.now();
-        setDeaf(false);
-        if (message.type !== "calls") return;
-        setCalls((known) =>
-          JSON.stringify(known) === JSON.stringify(message.calls) ? known : message.calls,
-        );
-      },
-      lost: () => setDeaf(Date.now() - heardMs > DEAF_AFTER_MS),
-    });
-    return () => socket.close();
-  }, []);
-  return { calls, deaf };
+/** An answer that did not arrive leaves the call as it is, unless no answer can arrive. */
+function quietIfLost(quiet: (minutes: number) => void): void {
+  if (hearing.get() !== "well") quiet(REMINDER_MINUTES);
 }
 
-function answer(userId: string): void {
-  const socket = new LastingSocket<{ type: string; help?: boolean }, ClientMessage>(
-    livePath(userId),
-    SILENCE_MS,
-    {
-      message(message, first) {
-        if (first) socket.send({ type: "answer_help" });
-        else if (message.help === false) socket.close();
-      },
-      // Trying again later could silence a newer call. The call stays on the screen instead.
-      lost: () => socket.close(),
-    },
+function titleOf({ reason, name }: Call): string {
+  return t(reason === "help" ? "help.calling" : "help.cutOff", { name });
+}
+
+function detailOf({ cause, says, at }: Call): string {
+  const why = cause ? [`${t(`cause.${cause}`)}.`] : says.map((text) => t("help.says", { text }));
+  return [...why, t("help.since", { time: formatTime(at) })].join(" ");
+}
+
+interface CallLineProps {
+  title: ComponentChildren;
+  detail: string;
+  come(): void;
+  stay?: (() => void) | undefined;
+}
+
+function CallLine({ title, detail, come, stay }: CallLineProps) {
+  return (
+    <div class="call">
+      <Icon name="bell" />
+      <p>
+        <strong>{title}</strong> <span dir="auto">{detail}</span>
+      </p>
+      <Button size="large" onClick={come}>
+        {t("help.answer")}
+      </Button>
+      {stay && (
+        <Button size="large" onClick={stay}>
+          {t("presence.forAWhile", { minutes: PRESENCE_MINUTES })}
+        </Button>
+      )}
+    </div>
   );
 }

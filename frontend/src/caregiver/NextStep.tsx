@@ -1,6 +1,7 @@
+import { useState } from "preact/hooks";
 import type { Activity, State } from "../api/protocol";
 import { t } from "../i18n";
-import { Banner, Button, Progress } from "../shell/components";
+import { Banner, Button, Dialog, Progress } from "../shell/components";
 import { useStore } from "../shell/store";
 import { type Controls, nextActivity } from "./controls";
 import { ResultView } from "./Results";
@@ -26,7 +27,15 @@ export function NextStep({ controls }: { controls: Controls }) {
           {t("timing.again")}
         </Button>
       )}
-      <p>{t(`next.${words}.lead`)}</p>
+      <p role="status">
+        {t(state.leads_on ? "next.leadsOn" : `next.${words}.lead`)}{" "}
+        {state.source === "live" && next !== "free" && t("next.stayClose")}
+      </p>
+      {!state.has_help_key && state.has_model && state.source === "live" && (
+        <Banner tone="warning" title={t("cause.no_help_key")}>
+          {t("next.noHelpKey")}
+        </Banner>
+      )}
       {state.source === "replay" && !state.result && (
         <Banner tone="warning">{`${t("warning.seizures")} ${t("warning.stop")}`}</Banner>
       )}
@@ -45,6 +54,12 @@ export function NextStep({ controls }: { controls: Controls }) {
             {t(next === "check" ? "next.skipCheck" : "next.spellAnyway")}
           </Button>
         )}
+        {state.leads_on && (
+          <Button size="large" icon="pause" onClick={() => controls.station.hold()}>
+            {t("next.wait")}
+          </Button>
+        )}
+        {state.status.in_use && !state.leads_on && <FinishButton controls={controls} />}
       </div>
       {state.source === "live" && !state.amplifier?.receiving && <small>{t("next.needsAmplifier")}</small>}
     </>
@@ -70,9 +85,42 @@ export function RunButtons({ controls, stopped }: { controls: Controls; stopped:
           {t("run.hold")}
         </Button>
       )}
-      <Button size="large" icon="stop" onClick={() => station.ask({ type: "stop" })}>
+      {state.rest !== "awake" && (
+        <Button size="large" onClick={() => station.ask({ type: "wake" })}>
+          {t("run.wake")}
+        </Button>
+      )}
+      <FinishButton controls={controls} />
+    </div>
+  );
+}
+
+/** No alarm follows it, so it asks first wherever someone depends on the station. */
+function FinishButton({ controls: { station, state } }: { controls: Controls }) {
+  const [asking, setAsking] = useState(false);
+  const { name, in_use } = state.status;
+  function finish() {
+    setAsking(false);
+    station.ask({ type: "stop" });
+  }
+  return (
+    <>
+      <Button size="large" icon="stop" onClick={in_use ? () => setAsking(true) : finish}>
         {t("run.finish")}
       </Button>
-    </div>
+      {asking && (
+        <Dialog title={t("run.finishTitle")} onClose={() => setAsking(false)}>
+          <p>{t("run.finishConsequence", { name })}</p>
+          <div class="row">
+            <Button kind="danger" size="large" onClick={finish}>
+              {t("run.finishConfirm")}
+            </Button>
+            <Button size="large" onClick={() => setAsking(false)}>
+              {t("common.cancel")}
+            </Button>
+          </div>
+        </Dialog>
+      )}
+    </>
   );
 }

@@ -6,6 +6,8 @@ import { Button, Dialog, Failure, Field, Form, Loading, Page } from "../shell/co
 import { Icon } from "../shell/Icon";
 import { useAction, useLoad } from "../shell/requests";
 import { href, navigate } from "../shell/router";
+import { useUserStatus } from "./callBoard";
+import { CallBadge, presenceText } from "./Presence";
 import type { Person } from "./SetUpPage";
 
 /** Those with layouts of their own. A user's settings offer more. */
@@ -46,6 +48,7 @@ export function PeoplePage() {
 }
 
 function PersonTile({ person }: { person: Person }) {
+  const status = useUserStatus(person.id);
   return (
     <a class="tile" href={href("users", person.id)}>
       <span class="avatar" aria-hidden="true">
@@ -53,7 +56,8 @@ function PersonTile({ person }: { person: Person }) {
       </span>
       <span>
         <strong>{person.name}</strong>
-        {person.synthetic && <small>{t("people.synthetic")}</small>}
+        {person.synthetic ? <small>{t("people.synthetic")}</small> : <CallBadge status={status} />}
+        {typeof status === "object" && status.presence && <small>{presenceText(status)}</small>}
       </span>
       <Icon name="next" />
     </a>

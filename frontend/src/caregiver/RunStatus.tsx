@@ -24,20 +24,14 @@ export function RunLines({ state }: { state: State }) {
   return state.copying ? <CopyLines copying={state.copying} /> : <FreeLines state={state} />;
 }
 
-/** The key that ends a pause or a sleep. */
-export function wakeCell({ rest, board }: State): number | null {
-  if (rest === "awake") return null;
-  const cell = board.keys.findIndex(({ action }) => action === "sleep");
-  return cell < 0 ? null : cell;
-}
-
 /** One line for the user: what to do now, or what just happened. */
 export function statusOf(state: State): string {
   if (state.held) return t(`held.${state.held}.title`);
   if (state.activity === "timing") return t("status.timing");
   if (state.rest !== "awake") {
-    const key = state.board.keys[wakeCell(state) ?? -1]?.label ?? "";
-    return t(key.endsWith("2/2") ? "status.asleepBegun" : `status.${state.rest}`, { key });
+    const begun = state.board.keys.find(({ label }) => label.endsWith("2/2"));
+    const key = (begun ?? state.board.keys.find(({ action }) => action === "sleep"))?.label ?? "";
+    return t(begun ? "status.confirm" : `status.${state.rest}`, { key });
   }
   if (state.last && state.last.cell === null && state.activity !== "calibration") return t("status.nothing");
   if (state.target !== null) return t("status.count", { key: state.board.keys[state.target]?.label ?? "" });

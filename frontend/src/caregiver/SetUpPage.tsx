@@ -8,10 +8,10 @@ import { Banner, Button, Card, LinkButton, Page, Progress, Waiting } from "../sh
 import { href } from "../shell/router";
 import { useStore } from "../shell/store";
 import { AmplifierCard, ParticipantCard } from "./AmplifierCard";
-import { soundAllowed } from "./alarm";
 import type { Controls } from "./controls";
 import { MessageCard } from "./Message";
 import { NextStep, RunButtons } from "./NextStep";
+import { CallCard } from "./Presence";
 import { Notices, SourceMark, statusOf } from "./RunStatus";
 import { TimingMark, Tools } from "./Tools";
 
@@ -22,7 +22,6 @@ const TRIAL_STRENGTH = 2.5;
 
 export function SetUpPage({ controls, person }: { controls: Controls; person: Person | undefined }) {
   const { station, state } = controls;
-  const audible = useStore(soundAllowed);
   const isReplay = state.source === "replay";
   const needsParticipant = useStore(station.link) === "up" && person?.trial && state.source === "live";
   useEffect(() => {
@@ -56,7 +55,6 @@ export function SetUpPage({ controls, person }: { controls: Controls; person: Pe
       width={isReplay ? "narrow" : "normal"}
     >
       <Notices controls={controls} />
-      {!audible && state.phase === "running" && <Banner tone="warning">{t("help.muted")}</Banner>}
       <div class="setup">
         {!isReplay &&
           (person?.trial ? <ParticipantCard controls={controls} /> : <AmplifierCard controls={controls} />)}
@@ -69,6 +67,7 @@ export function SetUpPage({ controls, person }: { controls: Controls; person: Pe
               {needsParticipant ? <Waiting /> : <NextStep controls={controls} />}
             </Card>
           )}
+          {state.status.in_use && <CallCard controls={controls} />}
           {!isReplay && (state.text || state.has_model) && <MessageCard controls={controls} />}
           {!isReplay && <ScreenCard controls={controls} />}
           {!isReplay && <Tools controls={controls} />}

@@ -5,13 +5,14 @@ import type { State } from "../api/protocol";
 import { t } from "../i18n";
 import { Matrix } from "../matrix/Matrix";
 import { Badge, Button } from "../shell/components";
+import { Icon } from "../shell/Icon";
 import { useStore } from "../shell/store";
 import { soundAllowed } from "./alarm";
 import { type Controls, isPointing, patchCorner } from "./controls";
 import { isTouchDevice } from "./device";
-import { RunLines, SourceMark, statusOf, wakeCell } from "./RunStatus";
+import { RunLines, SourceMark, statusOf } from "./RunStatus";
 import { StagePanel } from "./StagePanel";
-import { speechFailed } from "./speech";
+import { flashesUnlessStopped } from "./station";
 import { useStopOnAnyTap } from "./stopping";
 import "./styles/stage.css";
 
@@ -20,8 +21,10 @@ export function Stage({ controls, maySleep }: { controls: Controls; maySleep: bo
   const link = useStore(station.link);
   const stopped = useStore(station.stopped);
   const running = state.phase === "running";
-  const wouldFlash = running && !stopped && state.held !== "caregiver";
-  const interrupted = !wouldFlash || link !== "up" || state.matrix === "elsewhere" || !isBrief(state.held);
+  const wouldFlash = flashesUnlessStopped(state) && !stopped;
+  const resting = running && state.rest !== "awake";
+  const interrupted =
+    !running || !wouldFlash || link !== "up" || state.matrix === "elsewhere" || !isBrief(state.held);
   const { pointed, pointAt } = usePointer(controls, !interrupted);
   useStopOnAnyTap(station, { wouldFlash, interrupted, pointing: isPointing(state) });
   useEffect(() => {
@@ -30,11 +33,18 @@ export function Stage({ controls, maySleep }: { controls: Controls; maySleep: bo
 
   const display = { ...state.display, patch_corner: patchCorner(state) };
   return (
-    <main class="stage" data-patch={display.patch_corner} onPointerMove={pointAt} onPointerDown={pointAt}>
+    <main
+      class="stage"
+      data-resting={resting}
+      data-patch={display.patch_corner}
+      onPointerMove={pointAt}
+      onPointerDown={pointAt}
+    >
       <h1 class="visually-hidden">{t("stage.title")}</h1>
       <header class="stage-head">
         <RunLines state={state} />
         <p class="stage-status" role="status" data-rest={state.rest} data-nothing={state.last?.cell === null}>
+          {state.status.unspoken.length > 0 && <strong>{t("speech.notSpoken")}</strong>}
           {running && statusOf(state)}
         </p>
       </header>
@@ -42,7 +52,8 @@ export function Stage({ controls, maySleep }: { controls: Controls; maySleep: bo
         userId={station.userId}
         board={state.board}
         display={display}
-        cue={state.target ?? wakeCell(state)}
+        cue={state.target}
+        resting={resting}
         pointed={pointed}
         drawWith={station.drawWith}
       />
@@ -68,22 +79,30 @@ function StageFoot({
   wouldFlash: boolean;
 }) {
   const audible = useStore(soundAllowed);
-  const voiceless = useStore(speechFailed);
+  const { heard_by, speech } = state.status;
   const notice = state.notices.find(({ code }) => code !== "model_updated" && code !== "clock_mapped");
-  const trouble = notice
-    ? t(`notice.${notice.code}.title`, { names: notice.names.join(", ") })
-    : !audible
-      ? t("stage.muted")
-      : voiceless && t("message.voiceless");
+  const trouble = notice ? t(`notice.${notice.code}.title`, { names: notice.names.join(", ") }) : undefined;
+  const silence =
+    speech === "no_voice" ? t("stage.noVoice") : (speech === "needs_tap" || !audible) && t("stage.muted");
   return (
     <footer class="stage-foot">
       <SourceMark state={state} />
       {state.caps_lock && <Badge tone="info">{t("stage.capsLock")}</Badge>}
       {state.shift && <Badge tone="info">{t("stage.shift")}</Badge>}
+      {heard_by !== null && (
+        <strong class="stage-heard" role="status">
+          <Icon name="check" />
+          {t("help.heard", { name: heard_by })}
+        </strong>
+      )}
       <p>
         {isPointing(state) && !notice
           ? t(isTouchDevice() ? "stage.pointByTouch" : "stage.pointByMouse")
-          : trouble && <Badge tone="warning">{trouble}</Badge>}
+          : [silence, trouble].filter(Boolean).map((text) => (
+              <Badge key={text} tone="warning">
+                {text}
+              </Badge>
+            ))}
       </p>
       {wouldFlash && (
         <Button kind="quiet" size="small" icon="pause" onClick={() => station.hold()}>

@@ -14,12 +14,23 @@ import { FlashPlayer } from "../matrix/player";
 import { createStore } from "../shell/store";
 import { afterLoss, type Claim, isClaimed, pursue } from "./claim";
 import { displayName } from "./device";
-import { speak } from "./speech";
+import { speak, speechReadiness } from "./speech";
+import { screenMaySleep } from "./wakeLock";
 
 const SILENCE_MS = 3000;
 
+/** Whether a run is on or about to start by itself, and the station knows of no stop. */
+export function flashesUnlessStopped({ phase, held, leads_on }: State): boolean {
+  return (phase === "running" && held !== "caregiver") || leads_on;
+}
+
+/** What the user must not wait for until a selection ends, which asleep can take a minute. */
+function voiceNews(state: State | undefined): string {
+  return JSON.stringify([state?.status.heard_by, state?.status.unspoken, state?.status.speech]);
+}
+
 export class Station {
-  /** Stands still while the matrix flashes here, so that nothing else draws. */
+  /** Stands still while the matrix flashes here, so that nothing else draws, but for news of the user's voice. */
   readonly state = createStore<State | undefined>(undefined);
   readonly quality = createStore<Quality | undefined>(undefined);
   readonly link = createStore<"connecting" | "up" | "lost">("connecting");
@@ -33,6 +44,9 @@ export class Station {
   private readonly socket: LastingSocket<ServerMessage, ClientMessage>;
   private readonly player = new FlashPlayer((message) => this.send(message));
   private readonly memoryKey: string;
+  private readonly unfollow = [speechReadiness, screenMaySleep].map((store) =>
+    store.subscribe(() => this.reportDevice()),
+  );
   private claim: Claim = { step: "none" };
   private latest: State | undefined;
   private onceShown: ClientMessage | undefined;
@@ -99,13 +113,13 @@ export class Station {
   readonly drawWith = (painter: Painter) => this.player.attach(painter, () => this.pursueClaim());
 
   close(): void {
+    for (const unfollow of this.unfollow) unfollow();
     this.leaveMatrix();
     this.socket.close();
   }
 
   private receive(message: ServerMessage, first: boolean): void {
-    if (first) this.link.set("up");
-    if (first && this.stopped.get()) this.send({ type: "hold" });
+    if (first) this.greet();
     switch (message.type) {
       case "ping":
         this.send({ type: "pong", id: message.id, browser_ms: performance.now() });
@@ -123,7 +137,7 @@ export class Station {
         this.quality.set(message);
         break;
       case "speak":
-        if (this.latest?.matrix === "here") speak(message.text, this.latest.voice, this.latest.language);
+        this.say(message.id, message.text);
         break;
       case "refused":
         this.refusal.set(message);
@@ -134,13 +148,29 @@ export class Station {
     this.publish();
   }
 
+  private greet(): void {
+    this.link.set("up");
+    if (this.stopped.get()) this.send({ type: "hold" });
+    this.reportDevice();
+  }
+
+  private reportDevice(): void {
+    this.send({ type: "device", speech: speechReadiness.get(), may_sleep: screenMaySleep.get() });
+  }
+
+  private async say(id: number, text: string): Promise<void> {
+    const state = this.latest;
+    const outcome = state?.matrix === "here" ? await speak(text, state.voice, state.language) : "failed";
+    this.send({ type: "spoken", id, outcome });
+  }
+
   private takeState(state: State): void {
     // What kept the amplifier from connecting is past once it sends.
     if (state.amplifier?.receiving && !this.latest?.amplifier?.receiving) this.refusal.set(undefined);
     this.latest = state;
     if (state.phase !== "idle") this.starting.set(false);
     if (state.phase !== "running" || state.held || state.matrix !== "here") this.player.stop();
-    if (state.phase !== "running" || state.held === "caregiver") this.setStopped(false);
+    if (!flashesUnlessStopped(state)) this.setStopped(false);
     if (!state.amplifier?.receiving) this.quality.set(undefined);
   }
 
@@ -160,7 +190,8 @@ export class Station {
   }
 
   private publish(): void {
-    if (this.latest && !this.player.flashing) this.state.set(this.latest);
+    const { latest, player, state } = this;
+    if (latest && (!player.flashing || voiceNews(latest) !== voiceNews(state.get()))) state.set(latest);
   }
 
   private pursueClaim(): void {

@@ -1,28 +1,33 @@
 import { useLayoutEffect } from "preact/hooks";
 import type { Station } from "./station";
 
+/** Older browsers leave out the "Audio". */
+const VOLUME_KEY = /^(Audio)?Volume(Up|Down|Mute)$/;
+
 interface Situation {
-  /** A run is on, and nobody has stopped it. */
+  /** A run is on or about to start by itself, and nobody has stopped it. */
   wouldFlash: boolean;
   /** A panel covers the matrix, which is still for now but may go on by itself. */
   interrupted: boolean;
   pointing: boolean;
 }
 
-/** Any tap or key stops the flashing at once. The one exception: in a try-out, a tap on a key in the pause. */
+/**
+ * Any tap or key stops the flashing at once, but for those that are meant for something else: the answer to a
+ * call, the volume keys, the buttons of a panel, and in a try-out a tap on a key in the pause.
+ */
 export function useStopOnAnyTap(station: Station, { wouldFlash, interrupted, pointing }: Situation): void {
   useLayoutEffect(() => {
     if (!wouldFlash) return;
     function stop(event: Event) {
       const target = event.target as HTMLElement;
+      const { key = "" } = event as Partial<KeyboardEvent>;
       const isTap = event.type === "pointerdown";
+      const presses = isTap || key === "Enter" || key === " ";
+      if (VOLUME_KEY.test(key) || (presses && target.closest(".calls button"))) return;
       if (isTap && pointing && !station.flashing && target.closest(".matrix-keys")) return;
-      if (
-        interrupted &&
-        (target.closest(".stage-panel button, .help-calls") || (event as KeyboardEvent).key === "Tab")
-      )
-        return;
-      if (isTap && !target.closest(".help-calls")) swallowClick();
+      if (interrupted && (target.closest(".stage-panel button") || key === "Tab")) return;
+      if (isTap) swallowClick();
       station.hold();
     }
     addEventListener("pointerdown", stop, true);

@@ -98,3 +98,10 @@ export function formatDate(time: string | number | Date): string {
 export function formatDateTime(time: string | number | Date): string {
   return new Date(time).toLocaleString(language(), { dateStyle: "medium", timeStyle: "short" });
 }
+
+/** The time of day, with the date unless that is today's. */
+export function formatTime(time: string | number | Date): string {
+  const moment = new Date(time);
+  if (moment.toDateString() !== new Date().toDateString()) return formatDateTime(moment);
+  return moment.toLocaleTimeString(language(), { timeStyle: "short" });
+}

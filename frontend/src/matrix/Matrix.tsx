@@ -12,6 +12,8 @@ interface MatrixProps {
   display: Display;
   cue: number | null;
   pointed: number | null;
+  /** Paused or asleep: only the keys with a label are shown, small and dim. */
+  resting?: boolean;
   /** Starts drawing, and returns what ends it. */
   drawWith(painter: Painter): () => void;
 }
@@ -20,7 +22,7 @@ interface MatrixProps {
  * A canvas that covers its positioned ancestor, under one invisible element for each key. Those elements
  * lay the keys out, and stand for them to screen readers and pointers.
  */
-export function Matrix({ userId, board, display, cue, pointed, drawWith }: MatrixProps) {
+export function Matrix({ userId, board, display, cue, pointed, resting = false, drawWith }: MatrixProps) {
   const canvas = useRef<HTMLCanvasElement>(null);
   const keys = useRef<HTMLUListElement>(null);
   const [painter, setPainter] = useState<Painter>();
@@ -42,21 +44,37 @@ export function Matrix({ userId, board, display, cue, pointed, drawWith }: Matri
       const { x, y, width, height } = (elements[cell] as Element).getBoundingClientRect();
       return { key, box: new DOMRect(...[x - frame.x, y - frame.y, width, height].map(Math.round)) };
     });
-    painter?.stage({ widthPx: frame.width, heightPx: frame.height, tiles, display, picture, cue, pointed });
-  }, [painter, JSON.stringify([board, display]), cue, picture, layoutChanges]);
+    painter?.stage({
+      widthPx: frame.width,
+      heightPx: frame.height,
+      tiles,
+      display,
+      picture,
+      cue,
+      pointed,
+      resting,
+    });
+  }, [painter, JSON.stringify([board, display]), cue, resting, picture, layoutChanges]);
 
   useLayoutEffect(() => painter?.point(pointed), [painter, pointed]);
 
   const shape = {
     "--rows": board.rows,
     "--columns": board.columns,
+    "--key-scale": display.key_scale,
     "--scale": Math.min(1, display.key_scale),
   };
   return (
     <div class="matrix">
       <canvas ref={canvas} />
       <div class="matrix-room">
-        <ul ref={keys} class="matrix-keys" style={shape} aria-label={board.title || t("matrix.keys")}>
+        <ul
+          ref={keys}
+          class="matrix-keys"
+          data-resting={resting}
+          style={shape}
+          aria-label={board.title || t("matrix.keys")}
+        >
           {board.keys.map((key, cell) => (
             // biome-ignore lint/suspicious/noArrayIndexKey: a cell is its place.
             <li key={cell} data-cell={cell} data-action={key.action} aria-current={cell === cue || undefined}>

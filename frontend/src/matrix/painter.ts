@@ -2,7 +2,7 @@
 
 import type { Display, Key } from "../api/protocol";
 import { characters, type FittedLabel, fitLabel, LINE_HEIGHT } from "./labels";
-import { type Palette, paletteFor } from "./palette";
+import { dimmed, type Palette, paletteFor, REST_BRIGHTNESS } from "./palette";
 
 export const KEY_FONT = '"Atkinson Hyperlegible", system-ui, sans-serif';
 const PATCH_PX = 64;
@@ -14,9 +14,10 @@ export interface Scene {
   tiles: { key: Key; box: DOMRect }[];
   display: Display;
   picture: ImageBitmap | undefined;
-  /** Marked in the pause: the key to copy, or the one that wakes the speller. */
+  /** Marked in the pause: the key to copy. */
   cue: number | null;
   pointed: number | null;
+  resting: boolean;
 }
 
 type Look = "dim" | "lit" | "cue";
@@ -36,7 +37,8 @@ export class Painter {
 
   stage(scene: Scene): void {
     const labels = scene.tiles.map(({ key, box }) => this.fit(key, box, scene.display.key_scale));
-    this.staged = { scene, palette: paletteFor(scene.display), labels };
+    const palette = paletteFor(scene.display);
+    this.staged = { scene, palette: scene.resting ? dimmed(palette) : palette, labels };
     this.drawn = [];
   }
 
@@ -81,7 +83,7 @@ export class Painter {
 
   private drawTile(scene: Scene, palette: Palette, cell: number, label: FittedLabel, look: Look): void {
     const tile = scene.tiles[cell];
-    if (!tile) return;
+    if (!tile || (scene.resting && !tile.key.label)) return;
     const { context } = this;
     const { x, y, width, height } = tile.box;
     const isWord = tile.key.action === "word";
@@ -99,7 +101,10 @@ export class Painter {
     }
     context.fillStyle = colours.label;
     this.drawLabel(label, tile.box);
-    if (look === "lit" && scene.picture) this.drawPicture(scene.picture, tile.box);
+    if (look !== "lit" || !scene.picture) return;
+    context.globalAlpha = scene.resting ? REST_BRIGHTNESS : 1;
+    this.drawPicture(scene.picture, tile.box);
+    context.globalAlpha = 1;
   }
 
   private drawLabel({ lines, sizePx }: FittedLabel, box: DOMRect): void {

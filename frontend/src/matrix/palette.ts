@@ -64,3 +64,16 @@ export function paletteFor({ flash_style, contrast }: Display): Palette {
     pointer: "#6fd3dc",
   };
 }
+
+export const REST_BRIGHTNESS = 0.7;
+
+/** The same colours on black and darker, for rest. A flash stays what the calibration knew it as. */
+export function dimmed(palette: Palette): Palette {
+  const dim = ({ tile, label }: Colours) => ({ tile: darker(tile), label: darker(label) });
+  return { ...palette, background: "#000000", key: dim(palette.key), lit: dim(palette.lit) };
+}
+
+function darker(colour: string): string {
+  const channels = [1, 3, 5].map((at) => Number.parseInt(colour.slice(at, at + 2), 16));
+  return `rgb(${channels.map((value) => Math.round(REST_BRIGHTNESS * value)).join(" ")})`;
+}

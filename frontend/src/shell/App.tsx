@@ -1,7 +1,8 @@
 import type { ComponentChildren } from "preact";
 import { useEffect, useErrorBoundary, useState } from "preact/hooks";
 import { login } from "../api/client";
-import { HelpCalls } from "../caregiver/HelpCalls";
+import { CallBanners } from "../caregiver/CallBanners";
+import { forgetUse, wasInUse } from "../caregiver/callBoard";
 import { languageName, languages, setLanguage, t, useLanguage } from "../i18n";
 import { type Account, hasRole, logOut, refreshAccount } from "./account";
 import { AREAS, type Area, findArea, SPELLING } from "./areas";
@@ -21,10 +22,17 @@ export function App() {
   useEffect(() => {
     document.documentElement.lang = language;
   }, [language]);
+  useEffect(() => {
+    if (account === null) forgetUse();
+  }, [account]);
+  // A page that is reloaded while the server is away has to sound all the same.
+  const hearsCalls = account
+    ? mayOpen(account, SPELLING)
+    : account === undefined && unreachable && wasInUse();
   return (
     <>
       <TopBar account={account} route={route} />
-      {account && mayOpen(account, SPELLING) && <HelpCalls key={account.id} />}
+      {hearsCalls && <CallBanners key={account?.id} />}
       {account === undefined ? (
         <Connecting unreachable={unreachable} />
       ) : (
