@@ -70,7 +70,7 @@ class _Server:
         with self.database.session() as db:
             user = create_user(db, name, settings, account_id=self.owner.id)
             for kind in consents:
-                record_consent(user, kind, True, self.owner.name)
+                record_consent(user, kind, True, self.owner.name, earlier=True)
             return user.id
 
     def client_as(self, *roles, users=(), kind="login"):

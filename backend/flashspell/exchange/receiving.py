@@ -75,7 +75,7 @@ def _merge_consents(db: Session, user: UserRow, sent: UploadedUser, station: str
     for kind, consent in sent.consents.items():
         if kind not in user.consents or Consent.model_validate(user.consents[kind]).at < consent.at:
             user.consents = {**user.consents, kind: consent.model_dump(mode="json")}
-            log_consent(db, station, user.id, kind, consent.given)
+            log_consent(db, station, user.id, kind, Consent.model_validate(user.consents[kind]))
 
 
 def _with_clinic_ids(record: UploadedRecord, station_user_id: str, user_id: str) -> UploadedRecord:

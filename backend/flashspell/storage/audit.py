@@ -4,6 +4,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from flashspell.storage.tables import AuditRow
+from flashspell.storage.users import Consent
 
 COMMAND_LINE = "(command line)"
 SERVER = "(server)"
@@ -15,8 +16,12 @@ def log_action(
     db.add(AuditRow(actor=actor, action=action, user_id=user_id, address=address, detail=detail))
 
 
-def log_consent(db: Session, actor: str, user_id: str, kind: str, given: bool, address: str = "") -> None:
-    log_action(db, actor, "consent_given" if given else "consent_withdrawn", user_id, address, consent=kind)
+def log_consent(
+    db: Session, actor: str, user_id: str, kind: str, consent: Consent, address: str = ""
+) -> None:
+    action = "consent_given" if consent.given else "consent_withdrawn"
+    scope = {"earlier": consent.since is None} if kind == "free_text" and consent.given else {}
+    log_action(db, actor, action, user_id, address, consent=kind, **scope)
 
 
 def read_log(

@@ -21,9 +21,12 @@ ConsentKind = Literal["free_text", "research", "upload"]
 
 
 class Consent(BaseModel):
+    """A consent to free text covers the messages begun after `since`, or all of them where that is None."""
+
     given: bool
     by: str
     at: datetime
+    since: datetime | None = None
 
 
 def clean_name(name: str) -> str:
@@ -103,10 +106,28 @@ def save_settings(db: Session, user_id: str, settings: UserSettings) -> None:
     get_user(db, user_id).settings = settings.model_dump(mode="json")
 
 
+def find_consent(user: UserRow, kind: ConsentKind) -> Consent | None:
+    return Consent.model_validate(user.consents[kind]) if kind in user.consents else None
+
+
 def has_consent(user: UserRow, kind: ConsentKind) -> bool:
-    return kind in user.consents and Consent.model_validate(user.consents[kind]).given
+    consent = find_consent(user, kind)
+    return consent is not None and consent.given
 
 
-def record_consent(user: UserRow, kind: ConsentKind, given: bool, by: str) -> None:
-    consent = Consent(given=given, by=by, at=now())
+def record_consent(
+    user: UserRow, kind: ConsentKind, given: bool, by: str, *, earlier: bool | None = None
+) -> Consent:
+    """Records a consent or its refusal.
+
+    A consent to free text covers earlier messages only if `earlier` says so. Where that is None, a consent
+    that stands keeps its scope. One given after a withdrawal begins anew, so the gap stays private.
+    """
+    at, before, since = now(), find_consent(user, kind), None
+    if kind == "free_text" and given and not earlier:
+        since = at
+        if before and before.given and (earlier is None or before.since):
+            since = before.since
+    consent = Consent(given=given, by=by, at=at, since=since)
     user.consents = {**user.consents, kind: consent.model_dump(mode="json")}
+    return consent

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 from collections.abc import Iterator, Sequence
+from datetime import datetime
 from typing import Annotated, Any
 
 from fastapi import Depends, Request, WebSocket, WebSocketDisconnect, WebSocketException
@@ -13,11 +14,12 @@ from starlette.requests import HTTPConnection
 
 from flashspell.errors import NotFound, Refusal
 from flashspell.live.stations import Stations
+from flashspell.private_text.consent import ALWAYS, NEVER, readable_since
 from flashspell.storage.accounts import Role
 from flashspell.storage.audit import log_action
 from flashspell.storage.database import Database
 from flashspell.storage.tables import UserRow
-from flashspell.storage.users import get_user, has_consent
+from flashspell.storage.users import get_user
 from flashspell.web.config import ServerConfig
 from flashspell.web.gate import Caller, Gate
 from flashspell.web.problems import Forbidden, NotLoggedIn
@@ -141,11 +143,16 @@ def user_for(*roles: Role) -> Any:
 InClinic = Annotated[UserRow, user_for("clinician")]
 
 
+def may_read_since(caller: Caller, user: UserRow) -> datetime:
+    """From when on it may read what the user wrote: ALWAYS, the time of a consent, or NEVER."""
+    if user.id not in caller.user_ids or not caller.has_role(*DATA_ROLES):
+        return NEVER
+    return ALWAYS if caller.has_role("caregiver") else readable_since(user)
+
+
 def may_read_private(caller: Caller, user: UserRow) -> bool:
-    """Whether it may see the text of free spelling, and the flashes and EEG that give the text away."""
-    if user.id not in caller.user_ids:
-        return False
-    return caller.has_role("caregiver") or (caller.has_role(*DATA_ROLES) and has_consent(user, "free_text"))
+    """Whether it may read any of the user's free spelling. `may_read_since` says which."""
+    return may_read_since(caller, user) != NEVER
 
 
 def shown_name(caller: Caller, user: UserRow) -> str:

@@ -1532,7 +1532,10 @@ export interface components {
             /** Differences */
             differences: components["schemas"]["Difference"][];
         };
-        /** Consent */
+        /**
+         * Consent
+         * @description A consent to free text covers the messages begun after `since`, or all of them where that is None.
+         */
         Consent: {
             /** Given */
             given: boolean;
@@ -1543,11 +1546,20 @@ export interface components {
              * Format: date-time
              */
             at: string;
+            /** Since */
+            since?: string | null;
         };
-        /** ConsentChoice */
+        /**
+         * ConsentChoice
+         * @description `earlier` says whether a consent to free text covers the messages written before it.
+         *
+         *     Without it a new consent covers only new messages, and one that stands keeps its scope.
+         */
         ConsentChoice: {
             /** Given */
             given: boolean;
+            /** Earlier */
+            earlier?: boolean | null;
         };
         /**
          * Consents
@@ -3158,11 +3170,15 @@ export interface components {
         };
         /**
          * SettingsOffer
-         * @description `ranges` is by path, such as `pace.flash_ms`.
+         * @description `ranges` is by path, such as `pace.flash_ms`. `preset_layouts` names the layout of each preset.
          */
         SettingsOffer: {
             /** Presets */
             presets: string[];
+            /** Preset Layouts */
+            preset_layouts: {
+                [key: string]: string;
+            };
             /** Languages */
             languages: string[];
             /** Ranges */

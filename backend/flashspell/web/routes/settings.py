@@ -31,9 +31,10 @@ router = APIRouter(prefix="/api", tags=["settings"])
 
 
 class SettingsOffer(BaseModel):
-    """`ranges` is by path, such as `pace.flash_ms`."""
+    """`ranges` is by path, such as `pace.flash_ms`. `preset_layouts` names the layout of each preset."""
 
     presets: list[str]
+    preset_layouts: dict[str, str]
     languages: list[str]
     ranges: dict[str, SettingRange]
 
@@ -64,7 +65,12 @@ class ModelSummary(BaseModel):
 
 @router.get("/settings", dependencies=[require(*DATA_ROLES)])
 def read_offer() -> SettingsOffer:
-    return SettingsOffer(presets=list(PRESETS), languages=layout_languages(), ranges=setting_ranges())
+    return SettingsOffer(
+        presets=list(PRESETS),
+        preset_layouts={name: preset.layout for name, preset in PRESETS.items()},
+        languages=layout_languages(),
+        ranges=setting_ranges(),
+    )
 
 
 @router.get("/users/{user_id}/settings")

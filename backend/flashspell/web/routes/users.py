@@ -70,7 +70,13 @@ class NewUser(UserName):
 
 
 class ConsentChoice(BaseModel):
+    """`earlier` says whether a consent to free text covers the messages written before it.
+
+    Without it a new consent covers only new messages, and one that stands keeps its scope.
+    """
+
     given: bool
+    earlier: bool | None = None
 
 
 @router.get("")
@@ -124,8 +130,8 @@ def record_consent(
     if kind == "free_text" and choice.given:
         check_role(caller, "caregiver")
     db.refresh(user, with_for_update=True)
-    users.record_consent(user, kind, choice.given, caller.name)
-    log_consent(db, caller.name, user.id, kind, choice.given, caller.address)
+    consent = users.record_consent(user, kind, choice.given, caller.name, earlier=choice.earlier)
+    log_consent(db, caller.name, user.id, kind, consent, caller.address)
     return _describe(caller, user)
 
 
