@@ -117,10 +117,11 @@ def test_a_stored_session_is_reported_without_its_free_run_until_there_is_consen
     assert "Test User" not in page
     assert any(MARKUP.upper() in ElementTree.fromstring(svg).itertext() for svg in pictures(page))
 
-    with Database.open(tmp_path) as database, database.session() as db:
-        record_consent(require_user(db, "test user"), "free_text", True, by="caregiver")
-    consented = json.loads(command("report", "--user", "test user", *stored))
-    assert (consented["selections"], consented["notices"]) == (7, [])
+    for earlier, selections, notices in ((False, 6, 1), (True, 7, 0)):
+        with Database.open(tmp_path) as database, database.session() as db:
+            record_consent(require_user(db, "test user"), "free_text", True, by="caregiver", earlier=earlier)
+        consented = json.loads(command("report", "--user", "test user", *stored))
+        assert (consented["selections"], len(consented["notices"])) == (selections, notices)
 
 
 def test_a_real_recording_gives_one_page_with_every_plot_and_nothing_from_outside(tmp_path):

@@ -32,7 +32,7 @@ def test_a_summary_outlives_the_eeg_and_no_page_reads_eeg(database):
     event.listen(database.engine, "before_cursor_execute", lambda *call: statements.append(call[2]))
     with database.session() as db:
         assert load_history(db, user_id, ALWAYS).total.offline_accuracy.correct == 4
-        assert session_in_detail(db, user_id, session.session_id, False).parts[0].detail.waveforms
+        assert session_in_detail(db, user_id, session.session_id, None).parts[0].detail.waveforms
     assert statements
     assert not [text for text in statements if "eeg_blocks" in text or "flashes" in text]
 

@@ -27,9 +27,9 @@ def add_user(database, name="Tëst user", consents=("research",)):
     return user_id
 
 
-def set_consent(database, user_id, kind, given):
+def set_consent(database, user_id, kind, given, earlier=True):
     with database.session() as db:
-        record_consent(get_user(db, user_id), kind, given, "a caregiver")
+        record_consent(get_user(db, user_id), kind, given, "a caregiver", earlier=earlier)
 
 
 def add_session(database, user_id, *runs, source="live", ended=True, settings=None):

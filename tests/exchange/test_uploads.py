@@ -3,27 +3,33 @@
 import json
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 import pytest
 from sqlalchemy import select, update
 
 from flashspell import read_recording
+from flashspell.clinic.queries import load_standings
 from flashspell.clinic.summaries import load_summary
 from flashspell.errors import Refusal
 from flashspell.exchange.link import Clinic, ClinicUnreachable, link_state, link_station
-from flashspell.exchange.upload_messages import LinkCode, Upload, UploadedUser
+from flashspell.exchange.upload_messages import UPLOAD_PATH, LinkCode, Upload, UploadedUser, UploadReceipt
 from flashspell.exchange.uploading import upload_sessions
+from flashspell.private_text.consent import NEVER, readable_since
 from flashspell.storage.database import Database
 from flashspell.storage.erasure import erase_user
 from flashspell.storage.records import EegBlock, SessionStarted, new_id, now
 from flashspell.storage.runs import list_runs, list_sessions, load_recording
 from flashspell.storage.tables import SessionRow, UserRow
-from flashspell.storage.users import has_consent
+from flashspell.storage.users import get_user, has_consent
+from tests.clinic.stored_calls import call, cut_off
 from tests.exchange.histories import SPELLING, add_session, add_user, freely_spelt, set_consent
+from tests.exchange.spelt_around_consent import SAVED_PHRASE, Writer
 from tests.formats.made_files import assert_same_run, awkward_run
 from tests.live.conftest import make_rig  # noqa: F401
 from tests.serving import ServerProcess, run_command, wait_until
+from tests.storage.sample_records import SampleRun, all_rows, store
 
 
 @pytest.fixture(scope="module")
@@ -143,6 +149,102 @@ def test_only_what_the_user_agreed_to_reaches_the_clinic(clinic, station, name):
         set_consent(station, user_id, kind, False)
     upload_sessions(station)
     assert not has_consent(users_called(clinic, name)[0], "free_text")
+
+
+def test_a_consent_to_new_messages_sends_no_earlier_text_and_keeps_its_scope(clinic, station, name):
+    user_id = add_user(station, name, ["upload"])
+    writer = Writer(station, user_id)
+    writer.spell("жя+ю", lambda: set_consent(station, user_id, "free_text", True, earlier=False))
+    for keys in ("ю#", "ab#", "^#"):
+        writer.spell(keys)
+    link(station, clinic)
+    assert [upload_sessions(station), upload_sessions(station)] == [4, 0]
+    runs = [recording for recording, _ in uploaded(clinic, name)]
+    assert [(len(run.selections), len(run.flashes), run.sample_count) for run in runs] == [
+        *[(0, 0, 0)] * 2,
+        (3, 3, 100),
+        (0, 0, 0),
+    ]
+    assert [selection.prior for selection in runs[2].selections] == [None] * 3
+    held = str(all_rows(clinic.database, without=["eeg_blocks", "flashes"]))
+    assert [word for word in ("ж", "ю", SAVED_PHRASE) if word in held] == []
+    with station.session() as db:
+        assert readable_since(users_called(clinic, name)[0]) == readable_since(get_user(db, user_id))
+
+    set_consent(station, user_id, "free_text", True, earlier=True)
+    upload_sessions(station)
+    assert [len(recording.selections) for recording, _ in uploaded(clinic, name)] == [4, 2, 3, 2]
+
+
+def recent_calls(clinic, name):
+    with clinic.database.session() as db:
+        return load_standings(db, [users_called(clinic, name)[0].id], now())[0].calls
+
+
+def test_calls_go_without_a_session_and_again_when_they_change(clinic, station, name, monkeypatch):
+    user_id, at = add_user(station, name, consents=()), now() - timedelta(hours=1)
+    waiting, growing = call(user_id, at), cut_off(user_id, at, 1)
+    store(station, [waiting, growing])
+    link(station, clinic)
+    upload_sessions(station)
+    assert users_called(clinic, name) == []
+
+    set_consent(station, user_id, "upload", True)
+    send, sent = Clinic.send, []
+
+    def answered_meanwhile(self, upload):
+        if upload.records and not sent:
+            store(station, [waiting.model_copy(update={"answered_at": at + timedelta(seconds=40)})])
+        sent.extend(record.kind for record in upload.records)
+        return send(self, upload)
+
+    monkeypatch.setattr(Clinic, "send", answered_meanwhile)
+    upload_sessions(station)
+    assert (recent_calls(clinic, name).waiting, recent_calls(clinic, name).cut_off_minutes) == (1, 1)
+    store(station, [growing.model_copy(update={"until": at + timedelta(minutes=5)})])
+    for _ in range(2):
+        upload_sessions(station)
+    calls = recent_calls(clinic, name)
+    assert (calls.help_calls, calls.longest_answer_s, calls.cut_off_minutes) == (1, 40, 5)
+    assert sent == ["call", "cut_off"] * 2
+
+    set_consent(station, user_id, "upload", False)
+    upload_sessions(station)
+    assert not has_consent(users_called(clinic, name)[0], "upload")
+
+
+def test_an_older_clinic_gets_only_consents_and_never_a_wider_one(clinic, station, name, monkeypatch):
+    user_id = add_user(station, name, ["upload", "free_text"])
+    add_session(station, user_id, ("copy", awkward_run()))
+    link(station, clinic)
+    upload_sessions(station)
+    add_session(station, user_id, ("copy", awkward_run()))
+    store(station, [call(user_id, now())])
+    set_consent(station, user_id, "free_text", True, earlier=False)
+    send = Clinic.send
+
+    def to_the_first_release(self, upload):
+        assert not upload.records
+        return UploadReceipt(**send(self, upload).model_dump(exclude={"version"}))
+
+    with monkeypatch.context() as older:
+        older.setattr(Clinic, "send", to_the_first_release)
+        with pytest.raises(Refusal, match="older Flashspell"):
+            upload_sessions(station)
+    assert readable_since(users_called(clinic, name)[0]) == NEVER
+    assert (upload_sessions(station), recent_calls(clinic, name).help_calls) == (1, 1)
+    assert readable_since(users_called(clinic, name)[0]) < now()
+
+
+def test_an_upload_as_the_first_release_sends_it_is_taken_with_its_free_spelling(clinic, name):
+    run, given = SampleRun(new_id(), days_ago=3), {"given": True, "by": "x", "at": now().isoformat()}
+    records = [record.model_dump(mode="json") for record in (*run.start(), run.selection(), *run.end())]
+    for added in ("end_key", "publish_free_spelling"):
+        del records[1]["settings"][added]
+    user = {"id": run.user_id, "name": name, "consents": {"upload": given, "free_text": given}}
+    station = clinic.client_as("clinician", kind="station")
+    station.post(UPLOAD_PATH, json={"version": 1, "user": user, "records": records}).raise_for_status()
+    assert len(uploaded(clinic, name)[0][0].selections) == 1
 
 
 def test_a_session_spelt_live_is_the_same_after_upload_and_export(clinic, make_rig, tmp_path):  # noqa: F811

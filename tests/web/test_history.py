@@ -31,7 +31,7 @@ def test_free_spelling_shows_rates_only_until_consent_is_recorded(site):
     assert not set("ЖЯЮФЩ") & set(str(detail))
     assert clinician.get(f"{path}/text").status_code == 403
 
-    site.client.put(f"/api/users/{user_id}/consents/free_text", json={"given": True})
+    site.client.put(f"/api/users/{user_id}/consents/free_text", json={"given": True, "earlier": True})
     assert clinician.get(f"{path}/text").json()["messages"] == ["ЖЯ", "ФЩ"]
     assert "free_text_read" in site.client.get("/api/admin/audit").text
 

@@ -74,11 +74,12 @@ def _stored_session(
 ) -> tuple[str, list[tuple["Recording", "Model | None"]], list[str]]:
     """A title, each run that may be shown with the model that spelled it, and what is left out."""
     from flashspell.decoding.model import Model
+    from flashspell.private_text.consent import withheld_runs
     from flashspell.storage.audit import COMMAND_LINE, log_action
     from flashspell.storage.database import Database
     from flashspell.storage.runs import get_session, list_runs, list_sessions, load_recording
     from flashspell.storage.tables import ModelRow
-    from flashspell.storage.users import get_user, has_consent, require_user
+    from flashspell.storage.users import get_user, require_user
 
     with Database.open(data_dir) as database, database.session() as db:
         if user_name:
@@ -91,10 +92,12 @@ def _stored_session(
         session = get_session(db, session_id or "")
         user = get_user(db, session.user_id)
         runs, notices = [], []
-        for number, run in enumerate(list_runs(db, session.id), start=1):
-            if run.mode == "free" and not has_consent(user, "free_text"):
+        stored = list_runs(db, session.id)
+        private = withheld_runs(db, user, stored)
+        for number, run in enumerate(stored, start=1):
+            if run.id in private:
                 notices.append(
-                    f"Run {number} is left out: free spelling is private, and no consent is recorded."
+                    f"Run {number} is left out: free spelling is private, and no recorded consent covers it."
                 )
             elif run.eeg_removed_at or not run.sample_count:
                 notices.append(f"Run {number} is left out: it has not ended, or its EEG is no longer stored.")

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Literal
 
+from flashspell.clinic.calls import CallFigures, waited_s
 from flashspell.clinic.figures import Shape, SummarisedRun, Tally
 from flashspell.clinic.inference import Proportion, falling_proportion, falling_series, proportion
 from flashspell.clinic.measures import (
@@ -14,6 +15,7 @@ from flashspell.clinic.measures import (
     copy_spelling,
 )
 from flashspell.decoding.model import ACCURACY_FLOOR
+from flashspell.storage.tables import CallRow
 
 RECENT_SESSIONS = 30
 ENOUGH_SELECTIONS = 20
@@ -24,6 +26,9 @@ LEAST_SPEED_FALL = 0.25
 LATEST_SESSIONS = 5
 RECURRENCES = 3
 IDLE = timedelta(days=7)
+RECENT_CALLS = timedelta(days=7)
+SLOW_ANSWER_S = 300
+MUCH_CUT_OFF_MINUTES = 30
 
 _Sessions = Sequence[Sequence[SummarisedRun]]
 
@@ -59,7 +64,24 @@ class Unused(Shape):
     days: int
 
 
-Flag = LowAccuracy | Falling | BadElectrode | FailedTiming | Unused
+class MissedCalls(Shape):
+    kind: Literal["missed_calls"] = "missed_calls"
+    count: int
+
+
+class SlowAnswers(Shape):
+    kind: Literal["slow_answers"] = "slow_answers"
+    count: int
+    longest_s: float
+
+
+class MuchCutOff(Shape):
+    kind: Literal["cut_off"] = "cut_off"
+    minutes: float
+
+
+CallFlag = MissedCalls | SlowAnswers | MuchCutOff
+Flag = LowAccuracy | Falling | BadElectrode | FailedTiming | Unused | CallFlag
 
 
 class Standing(Shape):
@@ -112,6 +134,22 @@ def as_of(standing: Standing, today: datetime, added_at: datetime) -> Standing:
     if idle < IDLE:
         return standing
     return standing.model_copy(update={"flags": (*standing.flags, Unused(days=idle.days))})
+
+
+def with_call_flags(
+    standing: Standing, figures: CallFigures, calls: Sequence[CallRow], today: datetime
+) -> Standing:
+    """With the flags that the recent `calls` and their `figures` raise, ahead of the others."""
+    not_missed = (call for call in calls if call.answered_at or not call.ended_at)
+    waits_s = (waited_s(call, call.answered_at or today) for call in not_missed)
+    slow_s = [wait_s for wait_s in waits_s if wait_s > SLOW_ANSWER_S]
+    minutes = figures.cut_off_minutes
+    flags = [
+        MissedCalls(count=figures.missed) if figures.missed else None,
+        SlowAnswers(count=len(slow_s), longest_s=max(slow_s)) if slow_s else None,
+        MuchCutOff(minutes=minutes) if minutes >= MUCH_CUT_OFF_MINUTES else None,
+    ]
+    return standing.model_copy(update={"flags": (*filter(None, flags), *standing.flags)})
 
 
 def _session_tallies(sessions: Sequence[Sequence[Tally | None]]) -> list[Tally]:

@@ -1,16 +1,28 @@
 """Reads histories from the stored summaries. Nothing here touches EEG or flashes."""
 
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 from datetime import datetime
 
 from sqlalchemy import ColumnElement, Text, cast, func, select
 from sqlalchemy.orm import Session
 
-from flashspell.clinic.attention import RECENT_SESSIONS, Standing, as_of, standing_of
+from flashspell.clinic.attention import (
+    RECENT_CALLS,
+    RECENT_SESSIONS,
+    CallFlag,
+    Standing,
+    as_of,
+    standing_of,
+    with_call_flags,
+)
+from flashspell.clinic.calls import CallFigures, call_figures
 from flashspell.clinic.figures import SUMMARY_VERSION, RunFigures, Shape, SummarisedRun
 from flashspell.clinic.history import History, history_of
 from flashspell.clinic.periods import Period, Step
-from flashspell.clinic.setups import Setup, setup_of
+from flashspell.clinic.setups import Setup, digest_of, setup_of
+from flashspell.clinic.viewer import BY_NAME, Viewer
+from flashspell.storage.calls import recent_calls
 from flashspell.storage.records import now
 from flashspell.storage.tables import RunRow, RunSummaryRow, UserRow, UserStandingRow
 
@@ -21,11 +33,14 @@ _RUNS_BEFORE_A_PERIOD = 10
 
 
 class UserStanding(Shape):
+    """`calls` are those of the last seven days."""
+
     user_id: str
     name: str
     synthetic: bool
     trial: bool
     standing: Standing
+    calls: CallFigures
 
 
 def summarised_runs(
@@ -42,25 +57,56 @@ def summarised_runs(
     ]
 
 
-def counted_runs(db: Session, user_id: str, period: Period, setup: str | None = None) -> list[SummarisedRun]:
-    started_at = RunSummaryRow.started_at
-    runs = summarised_runs(
-        db,
-        RunSummaryRow.user_id == user_id,
-        _COUNTED,
-        started_at >= period.opens_at,
-        started_at < period.closes_at,
-    )
+def counted_runs(
+    db: Session, user_id: str, period: Period, setup: str | None = None, viewer: Viewer = BY_NAME
+) -> list[SummarisedRun]:
+    """Those of a period, or of one setup in it. Times and setups are as the viewer knows them."""
+    runs = _runs_in(db, user_id, period, viewer)
+    if viewer.pseudonymous:
+        runs, _ = _pseudonymised(runs, load_setups(db, runs), viewer)
     return [run for run in runs if setup in (None, run.figures.setup)]
 
 
-def load_history(db: Session, user_id: str, period: Period, step: Step | None = None) -> History:
-    earlier = RunSummaryRow.started_at < period.opens_at
+def load_history(
+    db: Session, user_id: str, period: Period, step: Step | None = None, viewer: Viewer = BY_NAME
+) -> History:
+    earlier = RunSummaryRow.started_at < period.opens_at + viewer.shift
     runs = summarised_runs(
         db, RunSummaryRow.user_id == user_id, _COUNTED, earlier, last=_RUNS_BEFORE_A_PERIOD
     )
-    runs += counted_runs(db, user_id, period)
-    return history_of(runs, load_setups(db, runs), period, step, now())
+    runs += _runs_in(db, user_id, period, viewer)
+    setups, last_day = load_setups(db, runs), now()
+    if viewer.pseudonymous and runs:
+        runs, setups = _pseudonymised(runs, setups, viewer)
+        last_day = runs[-1].started_at  # Today, moved back, would tell the shift.
+    return history_of(runs, setups, period, step, last_day)
+
+
+def _runs_in(db: Session, user_id: str, period: Period, viewer: Viewer) -> list[SummarisedRun]:
+    return summarised_runs(
+        db,
+        RunSummaryRow.user_id == user_id,
+        _COUNTED,
+        RunSummaryRow.started_at >= period.opens_at + viewer.shift,
+        RunSummaryRow.started_at < period.closes_at + viewer.shift,
+    )
+
+
+def _pseudonymised(
+    runs: list[SummarisedRun], setups: dict[str, Setup], viewer: Viewer
+) -> tuple[list[SummarisedRun], dict[str, Setup]]:
+    """Digests are made anew, since a guess at a layout's name could be checked against the stored ones."""
+    shown = {digest: viewer.shown_setup(setup) for digest, setup in setups.items()}
+    digests = {digest: digest_of(setup) for digest, setup in shown.items()}
+    moved = [
+        replace(
+            run,
+            started_at=run.started_at - viewer.shift,
+            figures=run.figures.model_copy(update={"setup": digests.get(run.figures.setup or "")}),
+        )
+        for run in runs
+    ]
+    return moved, {digests[digest]: setup for digest, setup in shown.items()}
 
 
 def load_setups(db: Session, runs: Iterable[SummarisedRun]) -> dict[str, Setup]:
@@ -84,12 +130,12 @@ def compute_standing(db: Session, user_id: str) -> Standing:
 
 
 def attention_list(db: Session, user_ids: Collection[str], today: datetime) -> list[UserStanding]:
-    """Those under the accuracy floor come first, and then those with the most kinds of flag.
+    """First those with a flag about calls, then those under the accuracy floor, then by kinds of flag.
 
     Someone who has only tried Flashspell without a headset is not listed.
     """
     users = load_standings(db, user_ids, today)
-    return sorted((user for user in users if user.standing.last_used_at or not user.trial), key=_urgency)
+    return sorted((user for user in users if _is_listed(user)), key=_urgency)
 
 
 def load_standings(db: Session, user_ids: Collection[str], today: datetime) -> list[UserStanding]:
@@ -100,16 +146,18 @@ def load_standings(db: Session, user_ids: Collection[str], today: datetime) -> l
         .outerjoin(stored)
         .where(UserRow.id.in_(user_ids))
     ).all()
-    return [
-        UserStanding(
-            user_id=user_id,
-            name=name,
-            synthetic=synthetic,
-            trial=trial,
-            standing=as_of(_standing(db, user_id, version, text), today, created_at),
+    start = today - RECENT_CALLS
+    logs, users = recent_calls(db, user_ids, start), []
+    for user_id, name, synthetic, trial, created_at, version, text in found:
+        calls = call_figures(logs[user_id], start)
+        standing = as_of(_standing(db, user_id, version, text), today, created_at)
+        standing = with_call_flags(standing, calls, logs[user_id].calls, today)
+        users.append(
+            UserStanding(
+                user_id=user_id, name=name, synthetic=synthetic, trial=trial, standing=standing, calls=calls
+            )
         )
-        for user_id, name, synthetic, trial, created_at, version, text in found
-    ]
+    return users
 
 
 def _standing(db: Session, user_id: str, version: int | None, text: str) -> Standing:
@@ -118,6 +166,11 @@ def _standing(db: Session, user_id: str, version: int | None, text: str) -> Stan
     return Standing.model_validate_json(text) if version == SUMMARY_VERSION else compute_standing(db, user_id)
 
 
-def _urgency(user: UserStanding) -> tuple[bool, int, str]:
+def _is_listed(user: UserStanding) -> bool:
+    return bool(user.standing.last_used_at) or not user.trial
+
+
+def _urgency(user: UserStanding) -> tuple[bool, bool, int, str]:
     kinds = {flag.kind for flag in user.standing.flags}
-    return "low_accuracy" not in kinds, -len(kinds), user.name.casefold()
+    unheard = any(isinstance(flag, CallFlag) for flag in user.standing.flags)
+    return not unheard, "low_accuracy" not in kinds, -len(kinds), user.name.casefold()

@@ -4,20 +4,25 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
 from itertools import pairwise
+from typing import Literal
 
 from sqlalchemy import exists, func, select
 from sqlalchemy.orm import Session
 
+from flashspell.clinic.calls import CallEntry, CallFigures, call_entries, call_figures
 from flashspell.clinic.figures import RunDetail, Shape, SummarisedRun
 from flashspell.clinic.measures import Measures, measure
 from flashspell.clinic.periods import Period
 from flashspell.clinic.queries import COUNTED_SOURCES, summarised_runs
 from flashspell.clinic.setups import Setup, setup_of
+from flashspell.clinic.viewer import BY_NAME, Viewer
 from flashspell.errors import NotFound
+from flashspell.private_text.consent import readable_selections
 from flashspell.speller.events import Mode
+from flashspell.storage.calls import CallLog, calls_of_sessions
 from flashspell.storage.records import RunTiming
-from flashspell.storage.runs import get_run
-from flashspell.storage.tables import RunRow, RunSummaryRow, SelectionRow, SessionRow
+from flashspell.storage.runs import get_run, list_runs
+from flashspell.storage.tables import RunRow, RunSummaryRow, SessionRow
 
 _TIMING_FROM_WORST = ("failed", "unverified", "recorded", "corrected", "photodiode")
 
@@ -33,6 +38,7 @@ class SessionOverview(Shape):
     modes: list[Mode]
     timing: str | None
     measures: Measures
+    calls: CallFigures
 
 
 class SessionList(Shape):
@@ -57,6 +63,13 @@ class SessionPart(Shape):
     detail: RunDetail
 
 
+class TextAccess(Shape):
+    """Why the reader may read free spelling. `since` is given with a consent to new messages."""
+
+    reason: Literal["caregiver", "all_messages", "new_messages"]
+    since: datetime | None = None
+
+
 class SessionInDetail(Shape):
     """`pending_runs` are still under way, or wait for their summary."""
 
@@ -64,6 +77,8 @@ class SessionInDetail(Shape):
     parts: list[SessionPart]
     pending_runs: int
     may_read_private: bool
+    text_access: TextAccess | None
+    calls: list[CallEntry]
 
 
 class TypedText(Shape):
@@ -73,12 +88,14 @@ class TypedText(Shape):
     keys: list[str]
 
 
-def list_sessions(db: Session, user_id: str, period: Period, offset: int, limit: int) -> SessionList:
+def list_sessions(
+    db: Session, user_id: str, period: Period, offset: int, limit: int, viewer: Viewer = BY_NAME
+) -> SessionList:
     """Newest first, simulated ones included."""
     wanted = (
         SessionRow.user_id == user_id,
-        SessionRow.started_at >= period.opens_at,
-        SessionRow.started_at < period.closes_at,
+        SessionRow.started_at >= period.opens_at + viewer.shift,
+        SessionRow.started_at < period.closes_at + viewer.shift,
         exists().where(RunRow.session_id == SessionRow.id),
     )
     newest_first = select(SessionRow).where(*wanted).order_by(SessionRow.started_at.desc(), SessionRow.id)
@@ -86,9 +103,10 @@ def list_sessions(db: Session, user_id: str, period: Period, offset: int, limit:
     runs: dict[str, list[SummarisedRun]] = {row.id: [] for row in rows}
     for run in summarised_runs(db, RunSummaryRow.session_id.in_(runs)):
         runs[run.session_id].append(run)
+    calls = calls_of_sessions(db, user_id, rows)
     return SessionList(
         total=db.scalars(select(func.count(SessionRow.id)).where(*wanted)).one(),
-        sessions=[_overview(row, runs[row.id]) for row in rows],
+        sessions=[_overview(row, runs[row.id], calls[row.id], viewer) for row in rows],
     )
 
 
@@ -99,45 +117,46 @@ def find_session(db: Session, user_id: str, session_id: str) -> SessionRow:
     return row
 
 
-def session_in_detail(db: Session, user_id: str, session_id: str, may_read_private: bool) -> SessionInDetail:
+def session_in_detail(
+    db: Session, user_id: str, session_id: str, access: TextAccess | None, viewer: Viewer = BY_NAME
+) -> SessionInDetail:
     session = find_session(db, user_id, session_id)
+    calls = calls_of_sessions(db, user_id, [session])[session_id]
     runs = summarised_runs(db, RunSummaryRow.session_id == session_id)
     parts = defaultdict(list)
     for run in runs:
         parts["free" if run.figures.mode == "free" else run.run_id].append(run)
     return SessionInDetail(
-        overview=_overview(session, runs),
-        parts=[_part(db, alike) for alike in parts.values()],
+        overview=_overview(session, runs, calls, viewer),
+        parts=[_part(db, alike, viewer) for alike in parts.values()],
         pending_runs=db.scalars(select(func.count(RunRow.id)).filter_by(session_id=session_id)).one()
         - len(runs),
-        may_read_private=may_read_private,
+        may_read_private=access is not None,
+        text_access=access,
+        calls=call_entries(calls, viewer.shift),
     )
 
 
-def typed_text(db: Session, user_id: str, session_id: str) -> TypedText:
-    """Private: the caller checks for consent."""
+def typed_text(db: Session, user_id: str, session_id: str, since: datetime) -> TypedText:
+    """What was typed in the messages that were begun at or after `since`."""
     find_session(db, user_id, session_id)
-    rows = db.execute(
-        select(SelectionRow.key, SelectionRow.message)
-        .join(RunRow)
-        .where(RunRow.session_id == session_id, RunRow.mode == "free", SelectionRow.outcome == "selected")
-        .order_by(RunRow.started_at, SelectionRow.index)
-    ).all()
-    texts = [message["text"] for _, message in rows if message]
+    readable = readable_selections(db, user_id, list_runs(db, session_id), since)
+    made = [selection for selection in readable if selection.outcome == "selected"]
+    texts = [selection.text for selection in made if selection.text is not None]
     return TypedText(
         messages=[text for text, following in pairwise([*texts, ""]) if text and not following],
-        keys=[key["label"] for key, _ in rows if key],
+        keys=[selection.label for selection in made if selection.label is not None],
     )
 
 
-def _part(db: Session, runs: Sequence[SummarisedRun]) -> SessionPart:
+def _part(db: Session, runs: Sequence[SummarisedRun], viewer: Viewer) -> SessionPart:
     last, figures = get_run(db, runs[-1].run_id), [run.figures for run in runs]
     return SessionPart(
         run_ids=[run.run_id for run in runs],
         mode=figures[0].mode,
-        started_at=runs[0].started_at,
+        started_at=runs[0].started_at - viewer.shift,
         outcome=last.outcome,
-        settings=setup_of(last.settings) if figures[-1].setup else None,
+        settings=viewer.shown_setup(setup_of(last.settings)) if figures[-1].setup else None,
         measures=measure(runs),
         timing=_least_verified(runs),
         bad_electrodes={
@@ -153,14 +172,17 @@ def _least_verified(runs: Sequence[SummarisedRun]) -> RunTiming:
     )
 
 
-def _overview(row: SessionRow, runs: Sequence[SummarisedRun]) -> SessionOverview:
+def _overview(
+    row: SessionRow, runs: Sequence[SummarisedRun], calls: CallLog, viewer: Viewer
+) -> SessionOverview:
     return SessionOverview(
         id=row.id,
-        started_at=row.started_at,
+        started_at=row.started_at - viewer.shift,
         source=row.source,
         counted=row.source in COUNTED_SOURCES,
-        amplifier=row.amplifier,
+        amplifier="" if viewer.pseudonymous else row.amplifier,
         modes=list(dict.fromkeys(run.figures.mode for run in runs)),
         timing=_least_verified(runs).status if runs else None,
         measures=measure(runs),
+        calls=call_figures(calls),
     )

@@ -11,7 +11,9 @@ from sqlalchemy import exists, select
 from sqlalchemy.orm import Session
 
 from flashspell.errors import NotFound, Refusal
-from flashspell.exchange.privacy import is_withheld, may_export
+from flashspell.exchange.privacy import may_export
+from flashspell.private_text.consent import withheld_runs
+from flashspell.storage.runs import list_runs
 from flashspell.storage.tables import FlashRow, RunRow, SessionRow, UserRow
 from flashspell.storage.users import get_user, has_consent
 
@@ -22,7 +24,7 @@ Id = Annotated[str, Field(min_length=1, max_length=64)]
 
 _REAL_SOURCES = ("live", "imported")
 _NO_CONSENT = "no consent to research is recorded"
-_PRIVATE = "free spelling is private, and no consent to share it is recorded"
+_PRIVATE = "free spelling is private, and no recorded consent covers it"
 _SIMULATED = "simulated and replayed runs are exported only when they are asked for"
 _UNFINISHED = "still going on"
 _NO_FLASHES = "no flash is stored"
@@ -100,7 +102,7 @@ def _plan_user(
     db: Session, user: UserRow, request: ExportRequest, left_out: Counter[str]
 ) -> Iterator[PlannedRun]:
     has_flashes = exists().where(FlashRow.run_id == RunRow.id).label("has_flashes")
-    columns = (RunRow.id, RunRow.session_id, RunRow.mode, RunRow.ended_at, RunRow.sample_count)
+    columns = (RunRow.id, RunRow.session_id, RunRow.ended_at, RunRow.sample_count)
     rows = db.execute(
         select(*columns, RunRow.eeg_removed_at, SessionRow.source, has_flashes)
         .join(SessionRow)
@@ -112,8 +114,9 @@ def _plan_user(
     for session, (session_id, runs) in enumerate(groupby(rows, lambda row: row.session_id), 1):
         if request.session_id not in (None, session_id):
             continue
+        private = withheld_runs(db, user, list_runs(db, session_id))
         for number, run in enumerate(runs, 1):
-            withheld = is_withheld(user, run.mode)
+            withheld = run.id in private
             obstacles = {
                 _NO_CONSENT: not may_export(user, run.source),
                 _SIMULATED: run.source not in _REAL_SOURCES and not any_source,

@@ -12,14 +12,13 @@ from sqlalchemy.orm import Session
 from flashspell.errors import Refusal
 from flashspell.exchange.export_plan import ExportPlan, PlannedRun
 from flashspell.exchange.export_tables import table_files
-from flashspell.exchange.privacy import MAX_DATE_SHIFT_DAYS, pseudonymised
+from flashspell.exchange.privacy import pseudonymised, within_consent
 from flashspell.exchange.stored_runs import stream_run
 from flashspell.formats import bids
 from flashspell.formats.bci2000.writer import bci2000_chunks
 from flashspell.formats.writing import OutputFile, RunStream, text_chunks
-from flashspell.private_text.layouts import without_own_words
 from flashspell.storage.audit import log_action
-from flashspell.storage.users import has_consent
+from flashspell.storage.tables import MAX_DATE_SHIFT_DAYS
 
 Progress = Callable[[float], None]
 
@@ -68,12 +67,9 @@ def _signal_files(db: Session, plan: ExportPlan, meter: "_Meter") -> Iterator[Ou
 
 def _shareable(db: Session, plan: ExportPlan, run: PlannedRun) -> RunStream:
     stream = stream_run(db, run.id)
-    description = stream.description
+    description = within_consent(stream.description, run.user)
     if plan.request.pseudonymise:
         description = pseudonymised(description, run.user)
-    elif not has_consent(run.user, "free_text"):
-        layout = without_own_words(description.layout, description.selections)
-        description = description.model_copy(update={"layout": layout})
     return replace(stream, description=description)
 
 

@@ -10,6 +10,8 @@ from sqlalchemy.orm import Session
 
 from flashspell.errors import Refusal
 from flashspell.exchange.upload_messages import UPLOAD_PATH, LinkCode, Upload, UploadReceipt
+from flashspell.private_text.consent import readable_since
+from flashspell.storage.calls import mark_none_uploaded
 from flashspell.storage.tables import RunRow, SessionRow, StationLinkRow, UserRow
 from flashspell.storage.users import Consent, has_consent
 
@@ -92,11 +94,12 @@ def find_link(db: Session) -> StationLinkRow | None:
 
 
 def link_station(db: Session, code: LinkCode) -> None:
-    """Tries the code first. Another clinic than the last is offered every session again."""
+    """Tries the code first. Another clinic than the last is offered every session and call again."""
     with Clinic(code) as clinic:
         clinic.send(Upload())
     if (before := find_link(db)) is None or before.url != code.url:
         db.execute(update(SessionRow).values(uploaded_at=None))
+        mark_none_uploaded(db)
     unlink_station(db)
     db.add(StationLinkRow(**code.model_dump()))
     db.flush()
@@ -112,7 +115,10 @@ def waiting_sessions(db: Session, user: UserRow) -> list[SessionRow]:
         return []
     waiting: ColumnElement[bool] = SessionRow.uploaded_at.is_(None)
     if has_consent(user, "free_text"):
-        has_free_run = SessionRow.id.in_(select(RunRow.session_id).filter_by(mode="free"))
+        free = select(RunRow.session_id).where(
+            RunRow.mode == "free", RunRow.started_at >= readable_since(user)
+        )
+        has_free_run = SessionRow.id.in_(free)
         waiting |= has_free_run & (
             SessionRow.uploaded_at < Consent.model_validate(user.consents["free_text"]).at
         )

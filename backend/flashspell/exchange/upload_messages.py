@@ -9,6 +9,8 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, field_validato
 from flashspell.clinic.figures import RunSummary
 from flashspell.errors import Refusal
 from flashspell.storage.records import (
+    CallNoted,
+    CutOffNoted,
     EegBlock,
     FlashesShown,
     RunEnded,
@@ -22,10 +24,20 @@ from flashspell.storage.users import MAX_NAME, ConsentKind
 UPLOAD_PATH = "/api/uploads"
 MAX_UPLOAD_BYTES = 16 * 2**20
 MAX_RECORDS = 1000
+# 2: the scope of a consent, calls, and the settings that came with them.
+CLINIC_VERSION = 2
 _CODE_PREFIX = "flashspell-link-1:"
 
 UploadedRecord = (
-    SessionStarted | RunStarted | EegBlock | FlashesShown | SelectionMade | RunEnded | SessionEnded
+    SessionStarted
+    | RunStarted
+    | EegBlock
+    | FlashesShown
+    | SelectionMade
+    | RunEnded
+    | SessionEnded
+    | CallNoted
+    | CutOffNoted
 )
 
 
@@ -33,6 +45,7 @@ class UploadedConsent(BaseModel):
     given: bool
     by: str = Field(max_length=200)
     at: AwareDatetime
+    since: AwareDatetime | None = None
 
 
 class UploadedUser(BaseModel):
@@ -59,8 +72,12 @@ class Upload(BaseModel):
 
 
 class UploadReceipt(BaseModel):
-    """After an upload that starts a run: the last of each part that the clinic has of it, or -1."""
+    """After an upload that starts a run: the last of each part that the clinic has of it, or -1.
 
+    `version` says what the clinic understands. Release 0.1.0 does not send it.
+    """
+
+    version: int = 1
     last_block: int = -1
     last_flash: int = -1
     last_selection: int = -1

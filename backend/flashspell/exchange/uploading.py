@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Iterator
+from datetime import datetime, timedelta
 from itertools import islice
 
 from filelock import FileLock
@@ -12,12 +13,19 @@ from flashspell.clinic.figures import RunSummary
 from flashspell.clinic.summaries import load_summary, summarise_run
 from flashspell.errors import Refusal
 from flashspell.exchange.link import Clinic, ClinicUnreachable, find_link, waiting_sessions
-from flashspell.exchange.privacy import is_withheld
-from flashspell.exchange.upload_messages import Upload, UploadedRecord, UploadedUser, UploadReceipt
+from flashspell.exchange.upload_messages import (
+    CLINIC_VERSION,
+    Upload,
+    UploadedRecord,
+    UploadedUser,
+    UploadReceipt,
+)
 from flashspell.formats.writing import multiplexed
 from flashspell.keyboard.layout import Layout
+from flashspell.private_text.consent import ALWAYS, covers_everything, readable_since, withheld_runs
 from flashspell.private_text.layouts import without_own_words
 from flashspell.storage.audit import SERVER, log_action
+from flashspell.storage.calls import calls_to_upload, has_uploaded_calls, mark_uploaded
 from flashspell.storage.columns import Row
 from flashspell.storage.database import Database
 from flashspell.storage.records import (
@@ -75,10 +83,15 @@ def _upload_all(database: Database, clinic: Clinic, progress: Callable[[float], 
         users = db.scalars(select(UserRow).filter_by(trial=False)).all()
         known = [user for user in users if _may_be_known(db, user)]
         sessions = [session for user in users for session in waiting_sessions(db, user)]
-    # A withdrawal has to reach the clinic too, so consents go first and in every round.
-    for upload in [Upload(user=_facts(user)) for user in known] or [Upload()]:
-        clinic.send(upload)
-    refusals = []
+    _send_consents(clinic, known)
+    call_refusals, refusals = [], []
+    for user in known:
+        try:
+            _upload_calls(database, clinic, user.id)
+        except ClinicUnreachable:
+            raise
+        except Refusal as refusal:
+            call_refusals.append(refusal)
     for done, session in enumerate(sessions, 1):
         try:
             _SessionUpload(database, clinic, session).run()
@@ -89,12 +102,51 @@ def _upload_all(database: Database, clinic: Clinic, progress: Callable[[float], 
         progress(done / len(sessions))
     if refusals:
         raise Refusal(f"{len(refusals)} of {len(sessions)} sessions were not uploaded: {refusals[0]}")
+    if call_refusals:
+        raise Refusal(f"some calls were not uploaded: {call_refusals[0]}")
     return len(sessions)
+
+
+def _send_consents(clinic: Clinic, users: list[UserRow]) -> None:
+    """They go first and in every round, as a withdrawal has to reach the clinic too, even an older one."""
+    is_older = clinic.send(Upload()).version < CLINIC_VERSION
+    for user in users:
+        clinic.send(Upload(user=_without_scope(_facts(user)) if is_older else _facts(user)))
+    if is_older:
+        raise ClinicUnreachable(
+            "the clinic server runs an older Flashspell than this station; sessions and calls wait here "
+            "until it is upgraded",
+            code="older_clinic",
+        )
+
+
+def _without_scope(user: UploadedUser) -> UploadedUser:
+    """An older clinic would take a consent to new messages as one to all, so it is told of none."""
+    consent = user.consents.get("free_text")
+    if consent is None or consent.since is None:
+        return user
+    # Dated just before, so that the true one replaces it once the clinic is upgraded.
+    refusal = consent.model_copy(update={"given": False, "at": consent.at - timedelta(microseconds=1)})
+    return user.model_copy(update={"consents": user.consents | {"free_text": refusal}})
+
+
+def _upload_calls(database: Database, clinic: Clinic, user_id: str) -> None:
+    """Calls do not wait for their session to end, and go again whenever they have changed."""
+    while True:
+        with database.session() as db:
+            user = get_user(db, user_id)
+            records = calls_to_upload(db, user_id, _BATCH_RECORDS) if has_consent(user, "upload") else []
+        if records:
+            clinic.send(Upload(user=_facts(user), records=[*records]))
+            with database.session() as db:
+                mark_uploaded(db, records)
+        if len(records) < _BATCH_RECORDS:
+            return
 
 
 def _may_be_known(db: Session, user: UserRow) -> bool:
     uploaded = exists().where(SessionRow.user_id == user.id, SessionRow.uploaded_at.is_not(None))
-    return has_consent(user, "upload") or bool(db.scalar(select(uploaded)))
+    return has_consent(user, "upload") or bool(db.scalar(select(uploaded))) or has_uploaded_calls(db, user.id)
 
 
 def _facts(user: UserRow) -> UploadedUser:
@@ -130,39 +182,53 @@ class _SessionUpload:
         with self._database.session() as db:
             user = get_user(db, self._session.user_id)
             receipt = self._send([_run_start(db, run, user)])
-            if run.mode != "free" or (receipt.takes_free_spelling and not is_withheld(user, run.mode)):
-                for batch in _batches(_content(db, run.id, receipt)):
-                    self._send(batch, private=run.mode == "free")
+            since = readable_since(user) if run.mode == "free" else None
+            if run.mode != "free" or (receipt.takes_free_spelling and not withheld_runs(db, user, [run])):
+                for batch in _batches(_content(db, run.id, receipt, with_priors=since in (None, ALWAYS))):
+                    self._send(batch, needs_since=since)
             summary = load_summary(db, run.id)
         end = RunEnded.model_validate(_fields(run, RunEnded) | {"at": run.ended_at, "run_id": run.id})
         self._send([end], summary=summary)
 
     def _send(
-        self, records: list[UploadedRecord], *, private: bool = False, summary: RunSummary | None = None
+        self,
+        records: list[UploadedRecord],
+        *,
+        needs_since: datetime | None = None,
+        summary: RunSummary | None = None,
     ) -> UploadReceipt:
-        """Consent and the link are looked up each time, so that a withdrawal stops an upload midway."""
+        """Consent and the link are looked up each time, so that a withdrawal stops an upload midway.
+
+        Free spelling comes with `needs_since`, the scope of the consent under which it was chosen.
+        """
         with self._database.session() as db:
             user, link = get_user(db, self._session.user_id), find_link(db)
         if link is None:
             raise ClinicUnreachable("the station was unlinked")
-        if not has_consent(user, "upload") or (private and not has_consent(user, "free_text")):
+        if not has_consent(user, "upload") or (needs_since and readable_since(user) > needs_since):
             raise Refusal("the user's consent was withdrawn")
         return self._clinic.send(Upload(user=_facts(user), records=records, summary=summary))
 
 
 def _run_start(db: Session, run: RunRow, user: UserRow) -> RunStarted:
     fields = _fields(run, RunStarted) | {"at": run.started_at, "run_id": run.id}
-    if not has_consent(user, "free_text"):
+    if not covers_everything(user):
         spelt = () if run.mode == "free" else load_outline(db, run.id).selections
         fields["layout"] = without_own_words(Layout.model_validate(run.layout), spelt)
     return RunStarted.model_validate(fields)
 
 
-def _content(db: Session, run_id: str, has: UploadReceipt) -> Iterator[tuple[UploadedRecord, int]]:
-    """What the clinic lacks, each record with its rough size in bytes."""
+def _content(
+    db: Session, run_id: str, has: UploadReceipt, *, with_priors: bool
+) -> Iterator[tuple[UploadedRecord, int]]:
+    """What the clinic lacks, each record with its rough size in bytes.
+
+    Priors follow the words that were learnt from earlier messages, so they need the consent to those.
+    """
     query = select(SelectionRow).where(SelectionRow.run_id == run_id, SelectionRow.index > has.last_selection)
     for index in db.scalars(query.with_only_columns(SelectionRow.index).order_by(SelectionRow.index)).all():
         made = SelectionMade.model_validate(_fields(db.get_one(SelectionRow, (run_id, index)), SelectionMade))
+        made = made if with_priors else made.model_copy(update={"prior": None})
         yield made, len(made.model_dump_json())
     flashes = ((number, flash) for number, flash in iter_flashes(db, run_id) if number > has.last_flash)
     while batch := dict(islice(flashes, _FLASHES_A_RECORD)):

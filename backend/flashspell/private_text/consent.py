@@ -34,13 +34,18 @@ def covers_everything(user: UserRow) -> bool:
     return readable_since(user) == ALWAYS
 
 
+def began_before_consent(user: UserRow, run: RunRow) -> bool:
+    """Whether it is free spelling from a time that no consent covers."""
+    return run.mode == "free" and run.started_at < readable_since(user)
+
+
 def withheld_runs(db: Session, user: UserRow, runs: Sequence[RunRow]) -> set[str]:
     """The ids of those of a session's runs whose selections, flashes and EEG must not leave.
 
     They give the text away, so a run of free spelling goes only if all of it is covered.
     """
     since, free = readable_since(user), [run for run in runs if run.mode == "free"]
-    withheld = {run.id for run in free if run.started_at < since}
+    withheld = {run.id for run in free if began_before_consent(user, run)}
     later = [run for run in free if run.id not in withheld]
     if later and since != ALWAYS:
         start, end = min(run.started_at for run in later), max(run.ended_at or NEVER for run in later)
@@ -72,13 +77,21 @@ def readable_messages(
     start, end = min(message.at for message in later), max(message.at for message in later)
     # A message is filed a moment before the selection that files it is stored.
     traced = _trace(db, user_id, since, start, end + timedelta(minutes=1))
-    earlier = {(each.text or "").strip() for each, is_new in traced if not is_new}
+    written_at: dict[str, datetime] = {}
+    earlier: set[str] = set()
+    for selection, is_new in traced:
+        if is_new:
+            written_at.setdefault((selection.text or "").strip(), selection.at)
+        else:
+            earlier.add((selection.text or "").strip())
     unfinished = last_text_before(db, user_id, since).strip()
-    return [
-        message
-        for message in later
-        if message.text.strip() not in earlier and not (unfinished and message.text.startswith(unfinished))
-    ]
+
+    def is_readable(message: MessageRow) -> bool:
+        text = message.text.strip()
+        may_be_earlier = text in earlier or bool(unfinished and text.startswith(unfinished))
+        return not may_be_earlier or written_at.get(text, NEVER) <= message.at
+
+    return list(filter(is_readable, later))
 
 
 def _trace(
@@ -96,8 +109,8 @@ def _trace(
                 saved_is_new = is_new
             elif selection.action is Action.RECALL and selection.characters:
                 is_new = is_new and saved_is_new
-            elif selection.action is Action.UNDO and selection.characters > 0:
-                is_new = hash(selection.text) in new_texts
+            elif selection.action is Action.UNDO:
+                is_new = hash(selection.text) in new_texts or (is_new and selection.characters <= 0)
             length = len(selection.text)
             is_new = is_new or not length
             if is_new:

@@ -7,6 +7,8 @@ from flashspell.eeg.recording import Selection
 from flashspell.keyboard.catalogue import builtin_layouts, layout_for, layout_languages
 from flashspell.keyboard.layout import Action, Key, Layout
 
+OWN_LAYOUT = "custom"
+
 _LETTERS_OF_A_NAME = 3
 _MAY_BE_PERSONAL = (Action.TEXT, Action.PHRASE, Action.WORD, Action.GOTO, Action.BACK, Action.NOTHING)
 
@@ -26,14 +28,19 @@ def without_own_words(layout: Layout, selections: Iterable[Selection]) -> Layout
 
 
 def _impersonal(key: Key) -> Key:
-    words = (key.label, key.text) if key.action in _MAY_BE_PERSONAL else (key.text,)
-    if all(word in _public_words() or sum(map(str.isalpha, word)) < _LETTERS_OF_A_NAME for word in words):
+    if _is_public(key.label) and _is_public(key.text):
         return key
-    return key.model_copy(update={"label": "…", "text": ""})
+    # A command's label can hold a name too, as in "Call Anna". Its action says what it does.
+    is_command = key.action not in _MAY_BE_PERSONAL and _is_public(key.text)
+    return key.model_copy(update={"label": key.action.value} if is_command else {"label": "…", "text": ""})
+
+
+def _is_public(word: str) -> bool:
+    return word in _public_words() or sum(map(str.isalpha, word)) < _LETTERS_OF_A_NAME
 
 
 def neutral_name(name: str) -> str:
-    return name if name in builtin_layouts() else "custom"
+    return name if name in builtin_layouts() else OWN_LAYOUT
 
 
 @cache

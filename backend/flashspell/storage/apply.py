@@ -70,10 +70,10 @@ def apply_records(db: Session, records: Iterable[Record], journal_id: str | None
                 save_document(db, record.user_id, record.name, record.content, record.at)
             case CallNoted():
                 row = record.model_dump(exclude={"kind", "at", "call_id"})
-                insert_or_replace(db, CallRow, [row | {"id": record.call_id}])
+                insert_or_replace(db, CallRow, [row | {"id": record.call_id, "uploaded": False}])
             case CutOffNoted():
                 row = record.model_dump(exclude={"kind", "at", "cut_off_id"})
-                insert_or_replace(db, CutOffRow, [row | {"id": record.cut_off_id}])
+                insert_or_replace(db, CutOffRow, [row | {"id": record.cut_off_id, "uploaded": False}])
             case _:
                 assert_never(record)
 

@@ -16,6 +16,7 @@ class FreeSelection:
     """`text` is the whole message after the selection, and `characters` by how much that grew."""
 
     run_id: str
+    at: datetime
     outcome: str
     label: str | None
     action: Action | None
@@ -37,15 +38,21 @@ def iter_free_selections(
     if run_ids is not None:
         runs = runs.where(RunRow.id.in_(list(run_ids)))
     selections = (
-        select(SelectionRow.outcome, SelectionRow.key, SelectionRow.message, SelectionRow.characters)
+        select(
+            SelectionRow.at,
+            SelectionRow.outcome,
+            SelectionRow.key,
+            SelectionRow.message,
+            SelectionRow.characters,
+        )
         .where(SelectionRow.at >= start)
         .order_by(SelectionRow.index)
     )
     for run_id in db.scalars(runs).all():
-        for outcome, key, message, characters in db.execute(selections.filter_by(run_id=run_id)).all():
+        for at, outcome, key, message, characters in db.execute(selections.filter_by(run_id=run_id)).all():
             label, action = (key["label"], Action(key["action"])) if key else (None, None)
             yield FreeSelection(
-                run_id, outcome, label, action, message["text"] if message else None, characters
+                run_id, at, outcome, label, action, message["text"] if message else None, characters
             )
 
 

@@ -51,6 +51,11 @@ def list_sessions(db: Session, user_id: str) -> list[SessionRow]:
     return list(db.scalars(query.order_by(SessionRow.started_at, SessionRow.id)))
 
 
+def has_live_session(db: Session, user_id: str) -> bool:
+    """Whether the user has ever spelled with a real amplifier, here or on a home station."""
+    return db.scalar(select(SessionRow.id).filter_by(user_id=user_id, source="live").limit(1)) is not None
+
+
 def list_runs(db: Session, session_id: str) -> list[RunRow]:
     """Oldest first."""
     query = select(RunRow).filter_by(session_id=session_id)

@@ -1,12 +1,15 @@
 """Every table. A change here needs a migration; a test compares the two."""
 
+import secrets
 from datetime import date, datetime
 
-from sqlalchemy import BigInteger, Index
+from sqlalchemy import BigInteger, Index, false
 from sqlalchemy.orm import Mapped, mapped_column
 
 from flashspell.storage.columns import Json, Row, owned_by, refers_to
 from flashspell.storage.records import new_id, now
+
+MAX_DATE_SHIFT_DAYS = 365
 
 
 class _WithId:
@@ -88,6 +91,10 @@ class UserRow(_WithId, Row):
     trial: Mapped[bool] = mapped_column(default=False)  # Made to try Flashspell without a headset.
     warned_at: Mapped[datetime | None]  # When the photosensitivity warning was accepted.
     created_at: Mapped[datetime] = mapped_column(default=now)
+    # By how much dates are moved back under the pseudonym. No route gives it out.
+    date_shift_days: Mapped[int] = mapped_column(
+        default=lambda: 1 + secrets.randbelow(MAX_DATE_SHIFT_DAYS), server_default="1"
+    )
 
 
 class SessionRow(_WithId, Row):
@@ -207,18 +214,20 @@ class CallRow(_WithId, Row):
     raised_at: Mapped[datetime]
     answered_at: Mapped[datetime | None]
     ended_at: Mapped[datetime | None]
+    uploaded: Mapped[bool] = mapped_column(server_default=false())  # The clinic has it as it stands.
 
 
 class CutOffRow(_WithId, Row):
     """It belongs to the user's latest session that began before it."""
 
     __tablename__ = "cut_offs"
-    __table_args__ = (Index(None, "user_id", "since"),)
+    __table_args__ = (Index(None, "user_id", "since"), Index(None, "user_id", "until"))
     user_id: Mapped[str] = owned_by("users")
     cause: Mapped[str]
     simulated: Mapped[bool]
     since: Mapped[datetime]
     until: Mapped[datetime]
+    uploaded: Mapped[bool] = mapped_column(server_default=false())  # The clinic has it as it stands.
 
 
 class DocumentRow(Row):

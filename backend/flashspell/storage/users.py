@@ -115,6 +115,11 @@ def has_consent(user: UserRow, kind: ConsentKind) -> bool:
     return consent is not None and consent.given
 
 
+def has_refused(user: UserRow, kind: ConsentKind) -> bool:
+    """Whether a refusal or a withdrawal is recorded, as against nothing at all."""
+    return kind in user.consents and not has_consent(user, kind)
+
+
 def record_consent(
     user: UserRow, kind: ConsentKind, given: bool, by: str, *, earlier: bool | None = None
 ) -> Consent:

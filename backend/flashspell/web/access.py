@@ -3,7 +3,7 @@
 import asyncio
 import contextlib
 from collections.abc import Iterator, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Annotated, Any
 
 from fastapi import Depends, Request, WebSocket, WebSocketDisconnect, WebSocketException
@@ -15,11 +15,12 @@ from starlette.requests import HTTPConnection
 from flashspell.errors import NotFound, Refusal
 from flashspell.live.stations import Stations
 from flashspell.private_text.consent import ALWAYS, NEVER, readable_since
+from flashspell.private_text.pseudonyms import date_shift
 from flashspell.storage.accounts import Role
 from flashspell.storage.audit import log_action
 from flashspell.storage.database import Database
 from flashspell.storage.tables import UserRow
-from flashspell.storage.users import get_user
+from flashspell.storage.users import get_user, has_refused
 from flashspell.web.config import ServerConfig
 from flashspell.web.gate import Caller, Gate
 from flashspell.web.problems import Forbidden, NotLoggedIn
@@ -143,9 +144,28 @@ def user_for(*roles: Role) -> Any:
 InClinic = Annotated[UserRow, user_for("clinician")]
 
 
+def is_only_researcher(caller: Caller) -> bool:
+    """Whether it has no data role but the researcher's, and so gets what a pseudonymised export holds."""
+    return not caller.has_role("caregiver", "clinician")
+
+
+def shown_shift(caller: Caller, user: UserRow) -> timedelta:
+    """How far each of the user's dates is moved back before this account sees it."""
+    return date_shift(user) if is_only_researcher(caller) else timedelta()
+
+
+def is_refused_research(caller: Caller, user: UserRow) -> bool:
+    """Whether it is only a researcher, and the user has said no to research."""
+    return is_only_researcher(caller) and has_refused(user, "research")
+
+
 def may_read_since(caller: Caller, user: UserRow) -> datetime:
     """From when on it may read what the user wrote: ALWAYS, the time of a consent, or NEVER."""
-    if user.id not in caller.user_ids or not caller.has_role(*DATA_ROLES):
+    if (
+        user.id not in caller.user_ids
+        or not caller.has_role(*DATA_ROLES)
+        or is_refused_research(caller, user)
+    ):
         return NEVER
     return ALWAYS if caller.has_role("caregiver") else readable_since(user)
 

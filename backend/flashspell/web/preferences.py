@@ -96,4 +96,5 @@ def _change_by(assigned: Any) -> Any:
 
 
 SettingsChange = Annotated[Change, _change_by(user_for(*DATA_ROLES))]
+CareChange = Annotated[Change, _change_by(user_for("caregiver", "clinician"))]
 PrivateChange = Annotated[Change, _change_by(user_for("caregiver"))]

@@ -707,7 +707,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** List Layouts */
+        /**
+         * List Layouts
+         * @description Of the user's own, a researcher gets only the one in use, under the name `custom`.
+         */
         get: operations["list_layouts_api_users__user_id__layouts_get"];
         put?: never;
         /** Add Layout */
@@ -750,7 +753,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** Read Picture */
+        /**
+         * Read Picture
+         * @description A clinician needs a consent that covers the time at which it was set. No researcher sees it.
+         */
         get: operations["read_picture_api_users__user_id__picture_get"];
         /**
          * Replace Picture
@@ -1192,7 +1198,7 @@ export interface paths {
         };
         /**
          * Read Typed Text
-         * @description What was typed in free spelling. It needs the user's consent, and each reading is logged.
+         * @description What was typed in free spelling. Others than a caregiver get what the consent covers. It is logged.
          */
         get: operations["read_typed_text_api_users__user_id__sessions__session_id__text_get"];
         put?: never;
@@ -1437,6 +1443,98 @@ export interface components {
              */
             add_checks: boolean;
         };
+        /**
+         * CallEntry
+         * @description `waited_s` runs until it was answered or ended, and is None while it is waiting.
+         */
+        CallEntry: {
+            /**
+             * Raised At
+             * Format: date-time
+             */
+            raised_at: string;
+            /** Reason */
+            reason: string;
+            /** Cause */
+            cause: string | null;
+            /** Answered */
+            answered: boolean;
+            /** Waited S */
+            waited_s: number | null;
+        };
+        /**
+         * CallFigures
+         * @description Alarms are the calls that the station raised because the user was cut off.
+         *
+         *     `missed`, `waiting` and the times to answer cover both kinds. `causes` has the longest first.
+         */
+        CallFigures: {
+            /** Help Calls */
+            help_calls: number;
+            /** Alarms */
+            alarms: number;
+            /** Missed */
+            missed: number;
+            /** Waiting */
+            waiting: number;
+            /** Median Answer S */
+            median_answer_s: number | null;
+            /** Longest Answer S */
+            longest_answer_s: number | null;
+            /** Cut Off Minutes */
+            cut_off_minutes: number;
+            /** Causes */
+            causes: components["schemas"]["CauseFigures"][];
+        };
+        /**
+         * CallNoted
+         * @description A call as it stands now. One that ended without being answered was missed.
+         *
+         *     It holds nothing of what the user said. `cause` is given for the reason `cut_off`.
+         */
+        CallNoted: {
+            /**
+             * At
+             * Format: date-time
+             */
+            at?: string;
+            /**
+             * @description discriminator enum property added by openapi-typescript
+             * @enum {string}
+             */
+            kind: "call";
+            /** Call Id */
+            call_id: string;
+            /** User Id */
+            user_id: string;
+            /**
+             * Reason
+             * @enum {string}
+             */
+            reason: "help" | "cut_off";
+            /** Cause */
+            cause: ("stopped" | "no_matrix" | "hidden" | "clock" | "stream_lost" | "signal" | "stalled" | "waiting" | "no_help_key" | "failed" | "server_down") | null;
+            /** Simulated */
+            simulated: boolean;
+            /**
+             * Raised At
+             * Format: date-time
+             */
+            raised_at: string;
+            /** Answered At */
+            answered_at?: string | null;
+            /** Ended At */
+            ended_at?: string | null;
+        };
+        /** CauseFigures */
+        CauseFigures: {
+            /** Cause */
+            cause: string;
+            /** Alarms */
+            alarms: number;
+            /** Minutes */
+            minutes: number;
+        };
         /** CertificateOffer */
         CertificateOffer: {
             link: components["schemas"]["QrLink"];
@@ -1597,6 +1695,45 @@ export interface components {
             current: boolean;
             /** Spelling */
             spelling: boolean;
+        };
+        /**
+         * CutOffNoted
+         * @description A stretch in which the user could not call for help, and no caregiver had taken over.
+         *
+         *     While it lasts it is noted again from time to time, with a later `until`.
+         */
+        CutOffNoted: {
+            /**
+             * At
+             * Format: date-time
+             */
+            at?: string;
+            /**
+             * @description discriminator enum property added by openapi-typescript
+             * @enum {string}
+             */
+            kind: "cut_off";
+            /** Cut Off Id */
+            cut_off_id: string;
+            /** User Id */
+            user_id: string;
+            /**
+             * Cause
+             * @enum {string}
+             */
+            cause: "stopped" | "no_matrix" | "hidden" | "clock" | "stream_lost" | "signal" | "stalled" | "waiting" | "no_help_key" | "failed" | "server_down";
+            /** Simulated */
+            simulated: boolean;
+            /**
+             * Since
+             * Format: date-time
+             */
+            since: string;
+            /**
+             * Until
+             * Format: date-time
+             */
+            until: string;
         };
         /**
          * DecodingSettings
@@ -2328,6 +2465,17 @@ export interface components {
             /** Count */
             count: number;
         };
+        /** MissedCalls */
+        MissedCalls: {
+            /**
+             * Kind
+             * @default missed_calls
+             * @constant
+             */
+            kind: "missed_calls";
+            /** Count */
+            count: number;
+        };
         /**
          * ModelSummary
          * @description `reason` is calibration, check or adaptation. One simulated and one real model can be `in_use`.
@@ -2360,6 +2508,17 @@ export interface components {
              * Format: date-time
              */
             made_at: string;
+        };
+        /** MuchCutOff */
+        MuchCutOff: {
+            /**
+             * Kind
+             * @default cut_off
+             * @constant
+             */
+            kind: "cut_off";
+            /** Minutes */
+            minutes: number;
         };
         /** NewAccount */
         NewAccount: {
@@ -3036,6 +3195,9 @@ export interface components {
             pending_runs: number;
             /** May Read Private */
             may_read_private: boolean;
+            text_access: components["schemas"]["TextAccess"] | null;
+            /** Calls */
+            calls: components["schemas"]["CallEntry"][];
         };
         /** SessionList */
         SessionList: {
@@ -3067,6 +3229,7 @@ export interface components {
             /** Timing */
             timing: string | null;
             measures: components["schemas"]["Measures"];
+            calls: components["schemas"]["CallFigures"];
         };
         /**
          * SessionPart
@@ -3226,6 +3389,19 @@ export interface components {
                 [key: string]: string;
             };
         };
+        /** SlowAnswers */
+        SlowAnswers: {
+            /**
+             * Kind
+             * @default slow_answers
+             * @constant
+             */
+            kind: "slow_answers";
+            /** Count */
+            count: number;
+            /** Longest S */
+            longest_s: number;
+        };
         /** Speedups */
         "Speedups-Input": {
             /**
@@ -3375,7 +3551,7 @@ export interface components {
              * Flags
              * @default []
              */
-            flags: (components["schemas"]["LowAccuracy"] | components["schemas"]["Falling"] | components["schemas"]["BadElectrode"] | components["schemas"]["FailedTiming"] | components["schemas"]["Unused"])[];
+            flags: (components["schemas"]["LowAccuracy"] | components["schemas"]["Falling"] | components["schemas"]["BadElectrode"] | components["schemas"]["FailedTiming"] | components["schemas"]["Unused"] | components["schemas"]["MissedCalls"] | components["schemas"]["SlowAnswers"] | components["schemas"]["MuchCutOff"])[];
         };
         /** SwldaLimits */
         "SwldaLimits-Input": {
@@ -3419,6 +3595,19 @@ export interface components {
             correct: number;
             /** Total */
             total: number;
+        };
+        /**
+         * TextAccess
+         * @description Why the reader may read free spelling. `since` is given with a consent to new messages.
+         */
+        TextAccess: {
+            /**
+             * Reason
+             * @enum {string}
+             */
+            reason: "caregiver" | "all_messages" | "new_messages";
+            /** Since */
+            since: string | null;
         };
         /** TextToForget */
         TextToForget: {
@@ -3464,14 +3653,21 @@ export interface components {
              * Records
              * @default []
              */
-            records: (components["schemas"]["SessionStarted"] | components["schemas"]["RunStarted"] | components["schemas"]["EegBlock"] | components["schemas"]["FlashesShown"] | components["schemas"]["SelectionMade"] | components["schemas"]["RunEnded"] | components["schemas"]["SessionEnded"])[];
+            records: (components["schemas"]["SessionStarted"] | components["schemas"]["RunStarted"] | components["schemas"]["EegBlock"] | components["schemas"]["FlashesShown"] | components["schemas"]["SelectionMade"] | components["schemas"]["RunEnded"] | components["schemas"]["SessionEnded"] | components["schemas"]["CallNoted"] | components["schemas"]["CutOffNoted"])[];
             summary?: components["schemas"]["RunSummary"] | null;
         };
         /**
          * UploadReceipt
          * @description After an upload that starts a run: the last of each part that the clinic has of it, or -1.
+         *
+         *     `version` says what the clinic understands. Release 0.1.0 does not send it.
          */
         UploadReceipt: {
+            /**
+             * Version
+             * @default 1
+             */
+            version: number;
             /**
              * Last Block
              * @default -1
@@ -3504,6 +3700,8 @@ export interface components {
              * Format: date-time
              */
             at: string;
+            /** Since */
+            since?: string | null;
         };
         /**
          * UploadedUser
@@ -3796,7 +3994,10 @@ export interface components {
              */
             publish_free_spelling: boolean;
         };
-        /** UserStanding */
+        /**
+         * UserStanding
+         * @description `calls` are those of the last seven days.
+         */
         UserStanding: {
             /** User Id */
             user_id: string;
@@ -3807,6 +4008,7 @@ export interface components {
             /** Trial */
             trial: boolean;
             standing: components["schemas"]["Standing"];
+            calls: components["schemas"]["CallFigures"];
         };
         /** Voice */
         "Voice-Input": {

@@ -1,7 +1,7 @@
 """How each synthetic user's twelve weeks go. Between them they raise every kind of flag."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from flashspell.clinic.demo.takes import SETTINGS
 from flashspell.speller.settings import ParadigmName
@@ -21,6 +21,8 @@ class Day:
     pause_s: float = SETTINGS.pace.pause_s
     calibration: int = 0
     free_hours: float = 1.5
+    answer_s: float = 35
+    unheard_minutes: float = 0
     timing: RunTiming = field(default_factory=lambda: RunTiming(status="corrected", jitter_ms=1.4))
     quality: RunQuality = field(default_factory=RunQuality)
 
@@ -41,7 +43,8 @@ def _steady(ago: int) -> Day:
 
 
 def _weak(ago: int) -> Day:
-    return Day(strength=1.0, errors=(4, 5, 6), calibration=(DAYS - ago) // 35, free_hours=0.4)
+    day = Day(strength=1.0, errors=(4, 5, 6), calibration=(DAYS - ago) // 35, free_hours=0.4)
+    return replace(day, answer_s=400, unheard_minutes=42 if ago == 3 else 0) if ago < 14 else day
 
 
 def _fading(ago: int) -> Day:

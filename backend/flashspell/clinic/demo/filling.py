@@ -10,6 +10,7 @@ from platformdirs import user_data_path
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
+from flashspell.clinic.demo.calls import synthetic_calls
 from flashspell.clinic.demo.courses import COURSES, DAYS, Course
 from flashspell.clinic.demo.sessions import SyntheticSession
 from flashspell.clinic.demo.takes import SETTINGS, Recipe, take_of
@@ -18,6 +19,7 @@ from flashspell.clinic.notes import NewNote, NewScore, add_note, add_score
 from flashspell.clinic.summaries import store_summaries
 from flashspell.errors import Refusal
 from flashspell.storage.accounts import Role, assign_users, create_account, hash_password
+from flashspell.storage.apply import apply_records
 from flashspell.storage.database import Database
 from flashspell.storage.location import DATABASE_FILE, find_data_dir
 from flashspell.storage.records import now
@@ -76,7 +78,7 @@ def _clear_earlier_demo(db: Session, folder: Path) -> None:
 
 
 def _add_sessions(db: Session, user_id: str, course: Course, today: datetime) -> None:
-    random = Random(course.note)
+    random, for_calls = Random(course.note), Random(f"calls of one who {course.note}")
     days = [(ago, day) for ago in range(DAYS, 0, -1) if ago % 7 in (1, 3, 4, 6) and (day := course.day(ago))]
     morning = today.astimezone().replace(hour=10, minute=0)
     models: dict[int, ModelUsed] = {}
@@ -88,6 +90,7 @@ def _add_sessions(db: Session, user_id: str, course: Course, today: datetime) ->
         take = take_of(Recipe(day.strength, day.errors[variant], day.sequences, day.paradigm, variant))
         session = SyntheticSession(user_id, started_at, day, take, models.setdefault(day.calibration, fresh))
         summaries |= session.write(db, random, with_eeg=len(days) - place <= _SESSIONS_WITH_EEG)
+        apply_records(db, synthetic_calls(user_id, started_at, day, for_calls))
     store_summaries(db, user_id, summaries)
 
 

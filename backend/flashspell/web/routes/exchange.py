@@ -22,8 +22,9 @@ from flashspell.exchange.importing import ImportReport, import_apart
 from flashspell.formats.limits import MEGABYTE
 from flashspell.storage.location import scratch_folder
 from flashspell.storage.records import now
+from flashspell.storage.runs import has_live_session
 from flashspell.storage.tables import ExportRow, UserRow
-from flashspell.web.access import AppDatabase, Db, check_assigned, require, user_for
+from flashspell.web.access import AppDatabase, Db, check_assigned, is_only_researcher, require, user_for
 from flashspell.web.file_bodies import BINARY, TAKES_A_FILE, FileName, save_body
 from flashspell.web.gate import Caller
 from flashspell.web.problems import Forbidden
@@ -92,6 +93,12 @@ async def import_file(
     filename: FileName = "recording",
 ) -> ImportReport:
     """The body is the file itself. BIDS, which is several files, comes as a zip archive."""
+    # It would change the flags that a clinician relies on, and a file's known date would tell the shift.
+    if is_only_researcher(caller) and await run_in_threadpool(has_live_session, db, user.id):
+        raise Forbidden(
+            "a researcher cannot add to the history of someone who spells here; import into a new user",
+            code="user_in_care",
+        )
     await run_in_threadpool(db.commit)  # Gives the connection back for the length of the upload.
     with TemporaryDirectory(
         prefix="flashspell-", dir=scratch_folder(database.data_dir), ignore_cleanup_errors=True
@@ -103,7 +110,7 @@ async def import_file(
 def _permitted_plan(db: Session, caller: Caller, request: ExportRequest) -> ExportPlan:
     for user_id in request.user_ids:
         check_assigned(caller, user_id)
-    if not request.pseudonymise and not caller.has_role("clinician", "caregiver"):
+    if not request.pseudonymise and is_only_researcher(caller):
         raise Forbidden("a researcher's exports are always pseudonymised")
     return plan_export(db, request)
 

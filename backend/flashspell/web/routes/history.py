@@ -10,10 +10,23 @@ from flashspell.clinic.comparison import Comparison, compare
 from flashspell.clinic.history import History
 from flashspell.clinic.periods import Period, Step, find_time_zone
 from flashspell.clinic.queries import UserStanding
-from flashspell.clinic.sessions import SessionInDetail, SessionList, TypedText
+from flashspell.clinic.sessions import SessionInDetail, SessionList, TextAccess, TypedText
+from flashspell.clinic.viewer import Viewer
+from flashspell.private_text.consent import ALWAYS, NEVER
 from flashspell.storage.records import now
 from flashspell.storage.tables import UserRow
-from flashspell.web.access import CurrentAccount, Db, InClinic, audit, may_read_private, require, user_for
+from flashspell.web.access import (
+    CurrentAccount,
+    Db,
+    InClinic,
+    audit,
+    is_only_researcher,
+    is_refused_research,
+    may_read_since,
+    require,
+    shown_shift,
+    user_for,
+)
 from flashspell.web.gate import Caller
 from flashspell.web.problems import Forbidden
 
@@ -28,7 +41,14 @@ def _period(start: date | None = None, end: date | None = None, time_zone: TimeZ
     return Period(find_time_zone(time_zone), start, end)
 
 
+def _viewer(user: Studied, caller: CurrentAccount) -> Viewer:
+    if is_refused_research(caller, user):
+        raise Forbidden("this user has refused the use of their data for research", code="research_refused")
+    return Viewer(is_only_researcher(caller), shown_shift(caller, user))
+
+
 AskedPeriod = Annotated[Period, Depends(_period)]
+AsViewer = Annotated[Viewer, Depends(_viewer)]
 
 
 @router.get("/attention")
@@ -43,14 +63,17 @@ def read_standing(user: InClinic, db: Db) -> UserStanding:
 
 
 @router.get("/users/{user_id}/history")
-def read_history(user: Studied, period: AskedPeriod, db: Db, step: Step | None = None) -> History:
+def read_history(
+    user: Studied, period: AskedPeriod, viewer: AsViewer, db: Db, step: Step | None = None
+) -> History:
     """From `start` to `end`, both included; by default all of it. Simulated sessions never count."""
-    return queries.load_history(db, user.id, period, step)
+    return queries.load_history(db, user.id, period, step, viewer)
 
 
 @router.get("/users/{user_id}/comparison")
 def read_comparison(
     user: Studied,
+    viewer: AsViewer,
     db: Db,
     first_start: date | None = None,
     first_end: date | None = None,
@@ -62,8 +85,8 @@ def read_comparison(
 ) -> Comparison:
     """Each side is the runs of a period, of a setup, or of both."""
     return compare(
-        queries.counted_runs(db, user.id, _period(first_start, first_end, time_zone), first_setup),
-        queries.counted_runs(db, user.id, _period(second_start, second_end, time_zone), second_setup),
+        queries.counted_runs(db, user.id, _period(first_start, first_end, time_zone), first_setup, viewer),
+        queries.counted_runs(db, user.id, _period(second_start, second_end, time_zone), second_setup, viewer),
     )
 
 
@@ -71,24 +94,37 @@ def read_comparison(
 def list_sessions(
     user: Studied,
     period: AskedPeriod,
+    viewer: AsViewer,
     db: Db,
     offset: Annotated[int, Query(ge=0, le=1_000_000)] = 0,
     limit: Annotated[int, Query(ge=1, le=500)] = 50,
 ) -> SessionList:
     """Newest first. Simulated sessions and replays are listed, and marked as not counted."""
-    return sessions.list_sessions(db, user.id, period, offset, limit)
+    return sessions.list_sessions(db, user.id, period, offset, limit, viewer)
 
 
 @router.get("/users/{user_id}/sessions/{session_id}")
-def read_session(user: Studied, session_id: str, caller: CurrentAccount, db: Db) -> SessionInDetail:
-    return sessions.session_in_detail(db, user.id, session_id, may_read_private(caller, user))
+def read_session(
+    user: Studied, session_id: str, caller: CurrentAccount, viewer: AsViewer, db: Db
+) -> SessionInDetail:
+    return sessions.session_in_detail(db, user.id, session_id, _text_access(caller, user), viewer)
 
 
 @router.get("/users/{user_id}/sessions/{session_id}/text")
 def read_typed_text(user: Studied, session_id: str, caller: CurrentAccount, db: Db) -> TypedText:
-    """What was typed in free spelling. It needs the user's consent, and each reading is logged."""
-    if not may_read_private(caller, user):
+    """What was typed in free spelling. Others than a caregiver get what the consent covers. It is logged."""
+    since = may_read_since(caller, user)
+    if since == NEVER:
         raise Forbidden("no consent to reading this user's free spelling is recorded", code="no_consent")
-    typed = sessions.typed_text(db, user.id, session_id)
+    typed = sessions.typed_text(db, user.id, session_id, since)
     audit(db, caller, "free_text_read", user.id, session_id=session_id)
     return typed
+
+
+def _text_access(caller: Caller, user: UserRow) -> TextAccess | None:
+    since = may_read_since(caller, user)
+    if since == NEVER:
+        return None
+    if since == ALWAYS:
+        return TextAccess(reason="caregiver" if caller.has_role("caregiver") else "all_messages")
+    return TextAccess(reason="new_messages", since=since - shown_shift(caller, user))

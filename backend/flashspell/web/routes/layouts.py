@@ -6,14 +6,15 @@ from pydantic import BaseModel
 from flashspell.errors import Refusal
 from flashspell.formats.layout_files import read_layout
 from flashspell.formats.limits import MAX_TEXT_BYTES
-from flashspell.keyboard.catalogue import builtin_layouts
+from flashspell.keyboard.catalogue import builtin_layouts, layout_for
 from flashspell.keyboard.layout import Layout
 from flashspell.keyboard.review import LayoutFlaw, find_flaws
+from flashspell.private_text.layouts import OWN_LAYOUT, neutral_name, without_own_words
 from flashspell.storage import layouts
 from flashspell.storage.users import load_settings
-from flashspell.web.access import DATA_ROLES, Db, require
+from flashspell.web.access import DATA_ROLES, CurrentAccount, Db, is_only_researcher, require
 from flashspell.web.file_bodies import TAKES_A_FILE, FileBody, FileName
-from flashspell.web.preferences import AssignedUser, SettingsChange
+from flashspell.web.preferences import AssignedUser, CareChange
 
 router = APIRouter(prefix="/api", tags=["layouts"], dependencies=[require(*DATA_ROLES)])
 
@@ -36,26 +37,34 @@ def review_layout(layout: Layout) -> list[LayoutFlaw]:
 
 
 @router.get("/users/{user_id}/layouts")
-def list_layouts(user: AssignedUser, db: Db) -> list[LayoutEntry]:
+def list_layouts(user: AssignedUser, caller: CurrentAccount, db: Db) -> list[LayoutEntry]:
+    """Of the user's own, a researcher gets only the one in use, under the name `custom`."""
     own = layouts.own_layout_names(db, user.id)
+    if is_only_researcher(caller):
+        own = [OWN_LAYOUT] if load_settings(db, user.id).layout in own else []
     return [LayoutEntry(name=name, own=name in own) for name in dict.fromkeys([*own, *builtin_layouts()])]
 
 
 @router.get("/users/{user_id}/layouts/{name}")
-def get_layout(name: str, user: AssignedUser, db: Db) -> Layout:
+def get_layout(name: str, user: AssignedUser, caller: CurrentAccount, db: Db) -> Layout:
     """A built-in one comes in the user's language. The keys for saved phrases are empty."""
-    return layouts.find_layout(db, user.id, name, load_settings(db, user.id).language)
+    settings = load_settings(db, user.id)
+    if not is_only_researcher(caller):
+        return layouts.find_layout(db, user.id, name, settings.language)
+    if name == OWN_LAYOUT == neutral_name(settings.layout):
+        return without_own_words(layouts.find_layout(db, user.id, settings.layout, settings.language), ())
+    return layout_for(name, settings.language)
 
 
 @router.post("/users/{user_id}/layouts", status_code=201, max_body_size=MAX_TEXT_BYTES)
-def add_layout(layout: Layout, change: SettingsChange) -> Layout:
+def add_layout(layout: Layout, change: CareChange) -> Layout:
     stored = layouts.add_layout(change.db, change.user.id, layout)
     change.commit("layout_saved")
     return stored
 
 
 @router.put("/users/{user_id}/layouts/{name}", max_body_size=MAX_TEXT_BYTES)
-def replace_layout(name: str, layout: Layout, change: SettingsChange) -> Layout:
+def replace_layout(name: str, layout: Layout, change: CareChange) -> Layout:
     """It may get a new name. The layout in use must stay usable with the user's settings."""
     layouts.remove_layout(change.db, change.user.id, name)
     stored = layouts.add_layout(change.db, change.user.id, layout)
@@ -67,7 +76,7 @@ def replace_layout(name: str, layout: Layout, change: SettingsChange) -> Layout:
 
 
 @router.delete("/users/{user_id}/layouts/{name}", status_code=204)
-def delete_layout(name: str, change: SettingsChange) -> None:
+def delete_layout(name: str, change: CareChange) -> None:
     if load_settings(change.db, change.user.id).layout == name:
         raise Refusal("this layout is in use; choose another one first", code="layout_in_use")
     layouts.remove_layout(change.db, change.user.id, name)

@@ -1,16 +1,20 @@
 """The picture that is shown as the flash. It is often a face, so it is as private as free text."""
 
+from typing import Annotated
+
 from fastapi import APIRouter, Response
 from sqlalchemy import delete
 
 from flashspell.errors import NotFound
 from flashspell.formats.pictures import MAX_PICTURE_BYTES, picture_as_png
+from flashspell.private_text.consent import NEVER
 from flashspell.speller.adjusting import with_changes
-from flashspell.storage.tables import PictureRow
+from flashspell.storage.tables import PictureRow, UserRow
 from flashspell.storage.users import load_settings, save_settings
-from flashspell.web.access import Db
+from flashspell.web.access import CurrentAccount, Db, audit, may_read_since, user_for
 from flashspell.web.file_bodies import BINARY, TAKES_A_FILE, FileBody
-from flashspell.web.preferences import PrivateChange, UserReadInPrivate
+from flashspell.web.preferences import PrivateChange
+from flashspell.web.problems import Forbidden
 
 router = APIRouter(prefix="/api/users/{user_id}/picture", tags=["settings"])
 
@@ -18,8 +22,15 @@ _PNG = "image/png"
 
 
 @router.get("", response_class=Response, responses={200: {"content": {_PNG: BINARY}}})
-def read_picture(user: UserReadInPrivate, db: Db) -> Response:
-    picture = db.get(PictureRow, user.id)
+def read_picture(
+    user: Annotated[UserRow, user_for("caregiver", "clinician")], caller: CurrentAccount, db: Db
+) -> Response:
+    """A clinician needs a consent that covers the time at which it was set. No researcher sees it."""
+    picture, since = db.get(PictureRow, user.id), may_read_since(caller, user)
+    if since == NEVER or (picture and picture.updated_at < since):
+        raise Forbidden("no recorded consent covers this user's picture", code="no_consent")
+    if not caller.has_role("caregiver"):
+        audit(db, caller, "free_text_read", user.id)
     if picture is None:
         raise NotFound("the user has no picture")
     return Response(picture.content, media_type=picture.media_type)

@@ -12,6 +12,7 @@ from flashspell.decoding.settings import DecodingSettings
 from flashspell.errors import Refusal
 from flashspell.keyboard.catalogue import layout_languages
 from flashspell.language.sources import word_frequencies
+from flashspell.private_text.pseudonyms import without_names
 from flashspell.speller.adjusting import (
     SettingRange,
     changed_paths,
@@ -24,8 +25,10 @@ from flashspell.speller.settings import UserSettings
 from flashspell.storage import models
 from flashspell.storage.tables import ModelRow, PictureRow
 from flashspell.storage.users import load_settings
-from flashspell.web.access import DATA_ROLES, Db, require
+from flashspell.web.access import DATA_ROLES, CurrentAccount, Db, is_only_researcher, require, shown_shift
+from flashspell.web.gate import Caller
 from flashspell.web.preferences import CAUGHT_UP, AssignedUser, Change, SettingsChange
+from flashspell.web.role_limits import check_help_stays, check_markers, check_model_usable, check_only_method
 
 router = APIRouter(prefix="/api", tags=["settings"])
 
@@ -74,14 +77,24 @@ def read_offer() -> SettingsOffer:
 
 
 @router.get("/users/{user_id}/settings")
-def read_settings(user: AssignedUser, db: Db) -> SettingsInUse:
-    return _in_use(db, user.id)
+def read_settings(user: AssignedUser, caller: CurrentAccount, db: Db) -> SettingsInUse:
+    return _in_use(db, user.id, caller)
 
 
 @router.patch("/users/{user_id}/settings")
 def change_settings(changes: dict[str, Any], change: SettingsChange) -> SettingsInUse:
     """The body is any part of UserSettings, such as `{"pace": {"pause_s": 5}}`. The rest stays as it is."""
-    return _adopt(change, with_changes(load_settings(change.db, change.user.id), changes))
+    stored = load_settings(change.db, change.user.id)
+    if not is_only_researcher(change.caller):
+        return _adopt(change, with_changes(stored, changes))
+    # Against what they were shown: sending that back is no change, and guessing a name tells nothing.
+    shown = without_names(stored)
+    wanted = with_changes(shown, changes)
+    check_only_method(shown, wanted)
+    preset = stored.preset if wanted.preset == shown.preset else wanted.preset
+    return _adopt(
+        change, wanted.model_copy(update={"preset": preset, "layout": stored.layout, "voice": stored.voice})
+    )
 
 
 @router.put("/users/{user_id}/settings/preset")
@@ -91,14 +104,14 @@ def apply_preset(choice: PresetChoice, change: SettingsChange) -> SettingsInUse:
 
 
 @router.get("/users/{user_id}/models", dependencies=[CAUGHT_UP])
-def list_models(user: AssignedUser, db: Db) -> list[ModelSummary]:
+def list_models(user: AssignedUser, caller: CurrentAccount, db: Db) -> list[ModelSummary]:
     """The newest hundred and those in use, newest first."""
     in_use = _models_in_use(db, user.id)
     rows = sorted({*models.list_models(db, user.id), *in_use}, key=lambda row: row.created_at, reverse=True)
     return [
         ModelSummary(
             id=row.id,
-            created_at=row.created_at,
+            created_at=row.created_at - shown_shift(caller, user),
             reason=row.reason,
             simulated=row.simulated,
             in_use=row in in_use,
@@ -111,16 +124,22 @@ def list_models(user: AssignedUser, db: Db) -> list[ModelSummary]:
 @router.post("/users/{user_id}/models/{model_id}/activation", status_code=204, dependencies=[CAUGHT_UP])
 def activate_model(model_id: str, change: SettingsChange) -> None:
     """Rolls back, or forward again. Spelling that is going on takes the model at its next selection."""
-    models.activate_model(change.db, change.user.id, model_id)
+    model = models.activate_model(change.db, change.user.id, model_id)
+    if is_only_researcher(change.caller):
+        check_model_usable(change.db, model)
     change.commit("model_activated", model_id=model_id)
 
 
 def _adopt(change: Change, settings: UserSettings) -> SettingsInUse:
-    changed = changed_paths(load_settings(change.db, change.user.id), settings)
+    before = load_settings(change.db, change.user.id)
+    changed = changed_paths(before, settings)
+    check_markers(change.caller, before, settings)
     if "language" in changed and settings.language not in layout_languages():
         word_frequencies(settings.language)  # Refuses now a language that spelling would refuse later.
     change.use_settings(settings)
-    in_use = _in_use(change.db, change.user.id)
+    if is_only_researcher(change.caller):
+        check_help_stays(change.db, change.user.id, before, settings)
+    in_use = _in_use(change.db, change.user.id, change.caller)
     if (
         "display.flash_style" in changed
         and settings.display.flash_style == "picture"
@@ -133,11 +152,11 @@ def _adopt(change: Change, settings: UserSettings) -> SettingsInUse:
     return in_use
 
 
-def _in_use(db: Session, user_id: str) -> SettingsInUse:
+def _in_use(db: Session, user_id: str, caller: Caller) -> SettingsInUse:
     settings = load_settings(db, user_id)
     fitted_with = next((row.model.get("settings") for row in _models_in_use(db, user_id)), None)
     return SettingsInUse(
-        settings=settings,
+        settings=without_names(settings) if is_only_researcher(caller) else settings,
         differs_from_preset=settings.preset not in PRESETS
         or with_preset(settings, settings.preset) != settings,
         has_picture=db.scalar(select(PictureRow.user_id).filter_by(user_id=user_id)) is not None,

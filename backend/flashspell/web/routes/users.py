@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from datetime import datetime
-from typing import Annotated
+from typing import Annotated, get_args
 
 from fastapi import APIRouter, Request
 from pydantic import BaseModel, Field
@@ -22,9 +22,11 @@ from flashspell.web.access import (
     Db,
     audit,
     check_role,
+    is_only_researcher,
     may_read_private,
     require,
     shown_name,
+    shown_shift,
     user_for,
 )
 from flashspell.web.gate import Caller
@@ -146,6 +148,16 @@ def _refuse_a_twin(db: Session, caller: Caller, name: str, own_id: str | None = 
         raise Refusal(f"you already have a user called {name!r}", code="name_taken")
 
 
+def _shown_consent(caller: Caller, user: UserRow, kind: ConsentKind) -> Consent | None:
+    """A researcher is not told who recorded it, as that is often a relative."""
+    consent, shift = users.find_consent(user, kind), shown_shift(caller, user)
+    if consent is None or not is_only_researcher(caller):
+        return consent
+    return Consent(
+        given=consent.given, by="", at=consent.at - shift, since=consent.since and consent.since - shift
+    )
+
+
 def _describe(caller: Caller, user: UserRow) -> User:
     return User(
         id=user.id,
@@ -154,7 +166,9 @@ def _describe(caller: Caller, user: UserRow) -> User:
         language=user.settings["language"],
         trial=user.trial,
         synthetic=user.synthetic,
-        warned_at=user.warned_at,
-        consents=Consents.model_validate({kind: user.consents.get(kind) for kind in Consents.model_fields}),
+        warned_at=user.warned_at and user.warned_at - shown_shift(caller, user),
+        consents=Consents.model_validate(
+            {kind: _shown_consent(caller, user, kind) for kind in get_args(ConsentKind)}
+        ),
         may_read_private=may_read_private(caller, user),
     )
