@@ -59,7 +59,20 @@ def test_a_clinician_goes_from_a_flag_to_the_session_behind_it(open_page, demo):
         "Nothing flagged",
     ]
     expect(page.locator("tbody tr")).to_contain_text(flags)
+    expect(page.locator("tbody tr").first).to_contain_text(re.compile(r"1 call missed.*Cut off for 4.\smin"))
     look(page, "list")
+
+    follow(page, "Synthetic user 2")
+    follow(page, "Sessions")
+    missed = page.get_by_role("row").filter(has_text="1 missed")
+    expect(missed).to_contain_text("Cut off 42 min")
+    look(page, "sessions")
+    missed.get_by_role("link").click()
+    expect(page.get_by_role("row", name="No signal from the amplifier")).to_contain_text("42 min")
+    page.get_by_text("Each call").click()
+    expect(page.get_by_text("Missed, ended after 42 min")).to_be_visible()
+    look(page, "calls")
+    page.goto(f"{demo.url}/#/clinic")
 
     follow(page, "Synthetic user 6")
     expect(page.locator("figure canvas")).to_have_count(10)
@@ -115,8 +128,8 @@ def test_a_clinician_compares_settings_writes_things_down_and_prints_them(open_p
     expect(page.get_by_role("button")).to_have_count(0)
 
 
-def test_a_simulated_session_is_marked_and_consent_opens_the_text_in_german(open_page, demo):
-    user_id = demo.add_user(consents=["free_text"])
+def test_a_simulated_session_is_marked_and_a_caregiver_reads_the_text_in_german(open_page, demo):
+    user_id = demo.add_user()
     session = add_session(demo.database, user_id, "simulated")
     add_run(demo.database, session, "check", copied(4, 5))
     add_run(demo.database, session, "free", typed("GRÜS<ẞE"), minute=1)
@@ -128,6 +141,8 @@ def test_a_simulated_session_is_marked_and_consent_opens_the_text_in_german(open
     expect(listed).to_contain_text("zählt nicht")
     assert_accessible(page)
     listed.get_by_role("link").click()
+    expect(page.get_by_text("Sie dürfen ihn als Pflegeperson lesen")).to_be_visible()
+    expect(page.get_by_text("Einwilligung")).to_have_count(0)
     press(page, "Text anzeigen")
     expect(page.get_by_role("blockquote")).to_have_text("GRÜẞE")
 

@@ -59,12 +59,19 @@ export function formatDuration(hours: number): string {
   return t("clinic.hoursAndMinutes", { hours: Math.floor(minutes / 60), minutes: minutes % 60 });
 }
 
+/** A wait or a stretch of time, to the second where it is short. */
+export function formatWait(seconds: number): string {
+  if (seconds < 120) return t("clinic.seconds", { seconds: Math.max(1, Math.round(seconds)) });
+  return formatDuration(seconds / 3600);
+}
+
 const textOr = (key: string, fallback: string) => (hasText(key) ? t(key) : fallback);
 
 /** As the page of research settings calls it, where it is on that page. */
 export const settingLabel = (name: string) =>
   textOr(`preferences.setting.${name}`, textOr(`clinic.setting.${name}`, name));
 export const problemLabel = (problem: string) => textOr(`clinic.problem.${problem}`, problem);
+export const causeLabel = (cause: string) => textOr(`clinic.cause.${cause}`, cause);
 
 export function settingValue(value: Value | undefined): string {
   if (value == null) return t("clinic.value.automatic");

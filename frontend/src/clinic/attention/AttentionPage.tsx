@@ -3,6 +3,7 @@ import { api, call, type Schemas } from "../../api/client";
 import { formatDateTime, formatPercent, language, t } from "../../i18n";
 import { Card, Loading, Page, Scrolling } from "../../shell/components";
 import { useLoad } from "../../shell/requests";
+import { CallsInBrief } from "../Calls";
 import { SyntheticBanner } from "../Origin";
 import { dayOf, today, userHref } from "../period";
 import { ACCURACY_FLOOR, formatInterval, formatMeasure, NO_VALUE } from "../wording";
@@ -57,20 +58,24 @@ function UserTable({ users }: { users: User[] }) {
           <tr>
             <th>{t("clinic.attention.user")}</th>
             <th>{t("clinic.attention.flags")}</th>
+            <th>{t("clinic.attention.calls")}</th>
             <th>{t("clinic.attention.accuracy")}</th>
             <th class="clinic-spare">{t("clinic.attention.trend")}</th>
             <th class="clinic-spare">{t("clinic.attention.speed")}</th>
-            <th>{t("clinic.attention.lastUse")}</th>
+            <th class="clinic-spare-upright">{t("clinic.attention.lastUse")}</th>
           </tr>
         </thead>
         <tbody>
-          {users.map(({ user_id, name, standing }) => (
+          {users.map(({ user_id, name, standing, calls }) => (
             <tr key={user_id}>
               <th scope="row">
                 <a href={userHref(user_id)}>{name}</a>
               </th>
               <td>
                 <Flags standing={standing} />
+              </td>
+              <td>
+                <CallsInBrief calls={calls} />
               </td>
               <td>
                 <b>{standing.accuracy ? formatPercent(standing.accuracy.value) : NO_VALUE}</b>
@@ -83,7 +88,9 @@ function UserTable({ users }: { users: User[] }) {
               <td class="clinic-spare">
                 {formatMeasure("free_characters_per_minute", standing.characters_per_minute)}
               </td>
-              <td>{standing.last_used_at ? <DaysAgo time={standing.last_used_at} /> : NO_VALUE}</td>
+              <td class="clinic-spare-upright">
+                {standing.last_used_at ? <DaysAgo time={standing.last_used_at} /> : NO_VALUE}
+              </td>
             </tr>
           ))}
         </tbody>

@@ -1,10 +1,12 @@
 import type { Schemas } from "../../api/client";
 import { formatDate, formatPercent, t } from "../../i18n";
 import { Badge } from "../../shell/components";
-import { problemLabel } from "../wording";
+import { formatWait, problemLabel } from "../wording";
 
 type Standing = Schemas["Standing"];
 type Flag = Standing["flags"][number];
+
+const GRAVE: Flag["kind"][] = ["missed_calls", "slow_answers", "cut_off", "low_accuracy"];
 
 function describe(flag: Flag, standing: Standing): string {
   switch (flag.kind) {
@@ -24,6 +26,12 @@ function describe(flag: Flag, standing: Standing): string {
       return t("clinic.flag.bad_electrode", { ...flag, problem: problemLabel(flag.problem) });
     case "failed_timing":
       return t("clinic.flag.failed_timing", { day: formatDate(flag.at) });
+    case "missed_calls":
+      return t("clinic.flag.missed_calls", { count: flag.count });
+    case "slow_answers":
+      return t("clinic.flag.slow_answers", { count: flag.count, time: formatWait(flag.longest_s) });
+    case "cut_off":
+      return t("clinic.flag.cut_off", { time: formatWait(60 * flag.minutes) });
     case "unused":
       return standing.last_used_at
         ? t("clinic.flag.unused", { day: formatDate(standing.last_used_at) })
@@ -40,7 +48,7 @@ export function Flags({ standing }: { standing: Standing }) {
     <ul class="clinic-flags">
       {standing.flags.map((flag) => (
         <li key={describe(flag, standing)}>
-          <Badge tone={flag.kind === "low_accuracy" ? "bad" : "warning"}>{describe(flag, standing)}</Badge>
+          <Badge tone={GRAVE.includes(flag.kind) ? "bad" : "warning"}>{describe(flag, standing)}</Badge>
         </li>
       ))}
     </ul>

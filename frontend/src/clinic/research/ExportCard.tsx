@@ -18,7 +18,7 @@ export function ExportCard({ users }: { users: User[] }) {
   const [chosen, setChosen] = useState<string[]>([]);
   const [pseudonymise, setPseudonymise] = useState(true);
   const [simulated, setSimulated] = useState(false);
-  const knowsNames = hasRole(useAccount(), "clinician", "caregiver", "administrator");
+  const knowsNames = hasRole(useAccount(), "clinician", "caregiver");
   const [started, setStarted] = useState<Export>();
   const start = useAction(async (form: FormData) => {
     setStarted(undefined);
@@ -81,8 +81,10 @@ function Cohort({
 }) {
   const everyone = users.filter(hasConsented).map((user) => user.id);
   const hint = (user: User) => {
-    if (!hasConsented(user)) return t("research.export.noConsent");
-    return user.consents.free_text?.given ? t("research.export.withText") : undefined;
+    const { research, free_text } = user.consents;
+    if (!research?.given) return t(research ? "research.export.refused" : "research.export.noConsent");
+    if (!free_text?.given) return undefined;
+    return t(free_text.since ? "research.export.withNewText" : "research.export.withText");
   };
   return (
     <fieldset>
@@ -124,8 +126,9 @@ function SessionChoice({ userId }: { userId: string }) {
     ]
       .filter(Boolean)
       .join(" · ");
+  const knowsDates = hasRole(useAccount(), "clinician", "caregiver");
   return (
-    <Field label={t("clinic.tab.sessions")}>
+    <Field label={t("clinic.tab.sessions")} hint={knowsDates ? undefined : t("research.export.movedDates")}>
       <select name="session">
         <option value="">{t("research.export.allSessions")}</option>
         {list.data?.sessions.map((session) => (

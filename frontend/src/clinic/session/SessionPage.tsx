@@ -2,6 +2,7 @@ import { api, call, type Schemas } from "../../api/client";
 import { formatDateTime, t } from "../../i18n";
 import { Banner, Button, Loading, Page } from "../../shell/components";
 import { useLoad } from "../../shell/requests";
+import { CallsCard } from "../Calls";
 import { Subject } from "../charts/Figure";
 import { SourceBadge, SyntheticBanner, Watermark } from "../Origin";
 import { dayOf, periodOf, userHref } from "../period";
@@ -49,7 +50,7 @@ export function SessionPage({ user, sessionId, query }: SessionPageProps) {
 }
 
 function Session({ user, session }: { user: Schemas["UserStanding"]; session: Schemas["SessionInDetail"] }) {
-  const { id, source, counted, started_at, measures } = session.overview;
+  const { id, source, counted, started_at, measures, calls } = session.overview;
   const day = dayOf(new Date(started_at));
   const origin = counted && source !== "synthetic" ? undefined : t(`clinic.source.${source}`);
   return (
@@ -60,10 +61,11 @@ function Session({ user, session }: { user: Schemas["UserStanding"]; session: Sc
         <Banner>{t("clinic.session.pending", { count: session.pending_runs })}</Banner>
       )}
       {session.parts.length > 0 && <Tiles measures={measures} oneSession />}
+      {source !== "imported" && <CallsCard calls={calls} entries={session.calls} />}
       {session.parts.map((part) => (
         <PartCard key={part.run_ids[0]} part={part}>
           {part.mode === "free" && (
-            <FreeText userId={user.user_id} sessionId={id} mayRead={session.may_read_private} />
+            <FreeText userId={user.user_id} sessionId={id} access={session.text_access} />
           )}
         </PartCard>
       ))}

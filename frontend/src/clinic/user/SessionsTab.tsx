@@ -3,6 +3,7 @@ import { formatDateTime, t } from "../../i18n";
 import { Card, LinkButton, Loading, Scrolling } from "../../shell/components";
 import { useLoad } from "../../shell/requests";
 import { navigate } from "../../shell/router";
+import { CallsInBrief } from "../Calls";
 import { SourceBadge, TimingBadge } from "../Origin";
 import { type Period, periodOf, timeZone, userHref } from "../period";
 import { formatDuration, formatMeasure, measured, measureLabel, NO_VALUE, unitOf } from "../wording";
@@ -67,9 +68,10 @@ function SessionTable({
           <tr>
             <th>{t("clinic.list.started")}</th>
             <th class="clinic-spare">{t("clinic.list.length")}</th>
+            <th>{t("clinic.list.calls")}</th>
             <th>{t("clinic.list.accuracy")}</th>
             <th class="clinic-spare">{measureLabel("offline_accuracy")}</th>
-            <th>
+            <th class="clinic-spare-upright">
               {measureLabel("free_characters_per_minute")}{" "}
               <small>{unitOf("free_characters_per_minute")}</small>
             </th>
@@ -78,7 +80,7 @@ function SessionTable({
           </tr>
         </thead>
         <tbody>
-          {sessions.map(({ id, started_at, source, counted, modes, timing, measures }) => (
+          {sessions.map(({ id, started_at, source, counted, modes, timing, measures, calls }) => (
             <tr key={id}>
               <th scope="row">
                 <a href={userHref(userId, ["sessions", id], period)}>{formatDateTime(started_at)}</a>{" "}
@@ -90,13 +92,16 @@ function SessionTable({
               </th>
               <td class="clinic-spare">{modes.length ? formatDuration(measures.hours) : NO_VALUE}</td>
               <td>
+                <CallsInBrief calls={calls} />
+              </td>
+              <td>
                 {formatMeasure("copy_accuracy", measured(measures, "copy_accuracy"))}
                 {measures.copy_accuracy && <small>{t("clinic.tile.of", measures.copy_accuracy)}</small>}
               </td>
               <td class="clinic-spare">
                 {formatMeasure("offline_accuracy", measured(measures, "offline_accuracy"))}
               </td>
-              <td>
+              <td class="clinic-spare-upright">
                 {formatMeasure("free_characters_per_minute", measures.free_characters_per_minute, false)}
               </td>
               <td>
