@@ -80,6 +80,11 @@ RULES = {
     # With consent, which the walk's user has not given, the other roles may also read these.
     "SOCKET /api/users/{user_id}/live": CAREGIVER,
     "SOCKET /api/calls": CAREGIVER,
+    "POST /api/users/{user_id}/calls/answer": CAREGIVER,
+    "DELETE /api/users/{user_id}/calls/missed": CAREGIVER,
+    "PUT /api/users/{user_id}/presence": CAREGIVER,
+    "DELETE /api/users/{user_id}/presence": CAREGIVER,
+    "DELETE /api/users/{user_id}/unspoken": CAREGIVER,
     "GET /api/settings": READERS,
     "POST /api/layouts/reading": READERS,
     "POST /api/layouts/review": READERS,
