@@ -3,14 +3,14 @@ import os
 from hypothesis import HealthCheck, settings
 
 from flashspell.storage import reserve
-from tests.loopback import confine_lsl
+from tests.loopback import confine_lsl, leave_computer_alone
 
 pytest_plugins = ["tests.fixtures"]
 
 confine_lsl()
+leave_computer_alone()
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.pop("FLASHSPELL_DATABASE_URL", None)
-os.environ["FLASHSPELL_SILENT"] = "1"
 
 reserve.RESERVE_BYTES = 1 << 20  # Hundreds of data folders would take gigabytes.
 

@@ -1,4 +1,4 @@
-"""Keeps LSL on this machine, and apart from any other test run on it."""
+"""Keeps LSL on this machine and apart from any other test run on it, and keeps test servers quiet."""
 
 import atexit
 import os
@@ -29,3 +29,14 @@ def confine_lsl():
     )
     atexit.register(path.unlink, missing_ok=True)
     os.environ["LSLAPICFG"] = str(path)
+
+
+def leave_computer_alone():
+    """Servers that are started from here sound no alarm, and ask no real desktop to stay awake."""
+    nowhere = f"unix:path={Path(tempfile.gettempdir()) / uuid4().hex}"
+    os.environ.update(
+        FLASHSPELL_SILENT="1",
+        WAKEPY_FAKE_SUCCESS="yes",
+        DBUS_SESSION_BUS_ADDRESS=nowhere,
+        DBUS_SYSTEM_BUS_ADDRESS=nowhere,
+    )

@@ -5,6 +5,16 @@ import re
 
 from playwright.sync_api import expect
 
+COUNT_TONES = """
+    window.tones = 0;
+    const start = OscillatorNode.prototype.start;
+    OscillatorNode.prototype.start = function (when) { window.tones++; start.call(this, when); };
+"""
+SET_HIDDEN = """(hidden) => {
+    Object.defineProperty(document, "hidden", { value: hidden, configurable: true });
+    document.dispatchEvent(new Event("visibilitychange"));
+}"""
+
 
 def button(page, name):
     return page.get_by_role("button", name=name, exact=True)
@@ -23,6 +33,12 @@ def message(page):
 def accept_warning(page):
     expect(page.get_by_role("dialog")).to_contain_text("seizures")
     button(page, "I understand, start").click()
+
+
+def finish(page):
+    button(page, "Finish").click()
+    expect(page.get_by_role("dialog")).to_contain_text("no alarm will sound")
+    button(page, "Finish, I take over").click()
 
 
 def expect_stopped(page):

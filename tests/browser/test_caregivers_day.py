@@ -4,21 +4,22 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.acquisition.amplifier import Amplifier
-from tests.browser.caregiver import Traffic, button, expect_stopped, key, message, wait_for
+from tests.browser.caregiver import (
+    COUNT_TONES,
+    SET_HIDDEN,
+    Traffic,
+    button,
+    expect_stopped,
+    finish,
+    key,
+    message,
+    wait_for,
+)
 from tests.browser.harness import LAPTOP, TABLET_PORTRAIT, assert_accessible, screenshot
 from tests.browser.wearer import BRISK, Wearer, add_returning_user
 from tests.serving import ServerProcess
 
 COUNT_TAPS = "window.taps = 0; addEventListener('pointerdown', () => window.taps++, true)"
-COUNT_TONES = """
-    window.tones = 0;
-    const start = OscillatorNode.prototype.start;
-    OscillatorNode.prototype.start = function (when) { window.tones++; start.call(this, when); };
-"""
-SET_HIDDEN = """(hidden) => {
-    Object.defineProperty(document, "hidden", { value: hidden, configurable: true });
-    document.dispatchEvent(new Event("visibilitychange"));
-}"""
 # Wi-Fi that fails: nothing passes in either direction, and neither end is told.
 CUT_SOCKETS = """
     const sockets = [];
@@ -43,7 +44,7 @@ def spell(page, wearer, label):
 @pytest.mark.parametrize(
     ("device", "size", "touch"), [("tablet", TABLET_PORTRAIT, True), ("laptop", LAPTOP, False)]
 )
-def test_a_returning_user_is_spelling_within_five_taps(server, open_page, device, size, touch):
+def test_a_returning_user_is_spelling_after_two_taps(server, open_page, device, size, touch):
     user_id = add_returning_user(server, f"User of the {device}")
     with Wearer(user_id) as wearer:
         page = open_page(
@@ -57,10 +58,10 @@ def test_a_returning_user_is_spelling_within_five_taps(server, open_page, device
         tap(button(page, "Start the short check"))
         expect(page.get_by_text("2 of 2 keys were right.")).to_be_visible()
         screenshot(page, f"checked-{device}")
-        tap(button(page, "Start spelling"))
+        expect(page.get_by_text("Count the flashes of a key")).to_be_visible()
         spell(page, wearer, "W")
         expect(message(page)).to_have_text("W")
-        assert page.evaluate("taps") == 3
+        assert page.evaluate("taps") == 2
         assert page.evaluate("document.fullscreenElement !== null") == touch
         screenshot(page, f"spelling-{device}")
 
@@ -68,7 +69,7 @@ def test_a_returning_user_is_spelling_within_five_taps(server, open_page, device
         expect_stopped(page)
         assert_accessible(page)
         screenshot(page, f"stopped-{device}")
-        tap(button(page, "Finish"))
+        finish(page)
         tap(button(page, "Back to set-up"))
         expect(message(page)).to_have_text("W")
 
@@ -117,7 +118,7 @@ def test_one_device_shows_the_matrix_through_faults_while_another_controls_it(se
         traffic.wait_for_flashes(screen)
 
         screen.evaluate(SET_HIDDEN, True)
-        expect(control.get_by_text("The letters are out of sight")).to_be_visible()
+        expect(control.get_by_text("Cannot call: The letters are out of sight")).to_be_visible()
         voided = next(sent["selection"] for sent in reversed(traffic.sent) if sent["type"] == "shown")
         screen.evaluate(SET_HIDDEN, False)
         wait_for(screen, lambda: any(sent.get("selection", -1) > voided for sent in traffic.sent))
@@ -134,15 +135,20 @@ def test_one_device_shows_the_matrix_through_faults_while_another_controls_it(se
         expect(screen.get_by_text("The letters are on another device")).to_be_visible()
         expect(screen.locator("canvas")).to_have_count(0)
         expect(message(control)).to_have_text("No")
-        button(control, "Finish").click()
+        finish(control)
 
 
 def test_a_call_for_help_sounds_on_every_device_until_one_answers(server, open_page):
     user_id = add_returning_user(server, "Caller", BRISK.model_copy(update={"layout": "classic"}))
+    traffic = Traffic()
+
+    def prepare(page):
+        traffic.watch(page)
+        page.add_init_script(f"{COUNT_TONES}; speechSynthesis.getVoices = () => [];")
+
     with Wearer(user_id) as wearer:
         screen, kitchen = (
-            open_page(server, route, prepare=lambda page: page.add_init_script(COUNT_TONES))
-            for route in (f"#/users/{user_id}", "#/users")
+            open_page(server, route, prepare=prepare) for route in (f"#/users/{user_id}", "#/users")
         )
         kitchen.get_by_role("heading", name="Who is spelling?").click()
         button(screen, "Skip the check").click()
@@ -154,14 +160,27 @@ def test_a_call_for_help_sounds_on_every_device_until_one_answers(server, open_p
         assert_accessible(kitchen)
         screenshot(screen, "help-call")
 
-        button(kitchen, "I am coming").click()
+        button(screen, "I am coming").click()
+        screen.keyboard.press("AudioVolumeUp")
         for page in (screen, kitchen):
             expect(page.get_by_role("alert")).to_have_count(0)
+        expect(screen.get_by_text("owner has heard your call")).to_be_visible()
+        traffic.wait_for_flashes(screen)
+        assert not any(sent["type"] == "hold" for sent in traffic.sent)
         tones = kitchen.evaluate("tones")
         kitchen.wait_for_timeout(1800)
         assert kitchen.evaluate("tones") == tones
+
+        # This browser has no voice, so what the user says is shown in both places instead.
+        for label in ("Menu", "Yes"):
+            spell(screen, wearer, label)
+        expect(screen.get_by_text("That was not spoken aloud")).to_be_visible()
+        expect(kitchen.get_by_text("“Yes.”")).to_be_visible()
+        screenshot(screen, "heard-and-unspoken"), screenshot(kitchen, "unspoken")
+        button(kitchen, "Seen").click()
+        expect(screen.get_by_text("That was not spoken aloud")).to_have_count(0)
         screen.keyboard.press("Escape")
-        button(screen, "Finish").click()
+        finish(screen)
 
 
 def test_a_new_person_is_told_what_to_check_and_then_chooses_between_two_amplifiers(server, open_page):

@@ -164,6 +164,15 @@ class Home(RuleBasedStateMachine):
         last = PASSED if activity == "check" else LastActivity()
         self.send(events.ActivityEnded(last, trains=activity == "calibration"))
 
+    @rule(tapped=st.booleans())
+    def pass_a_check(self, tapped):
+        self.get_going("check")
+        self.end(succeeds=True)
+        if tapped:
+            self.tap()
+        self.wait(6)
+        self.begin()
+
     @precondition(lambda self: isinstance(self.state.phase, Training))
     @rule()
     def train(self):
