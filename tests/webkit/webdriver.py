@@ -3,10 +3,11 @@
 import os
 import signal
 import socket
-import subprocess
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager, suppress
 
 import httpx
+import psutil
 
 from tests.browser.outside import virtual_screen
 from tests.serving import wait_until
@@ -49,8 +50,6 @@ def running_webkit(folder):
     with ExitStack() as stack:
         display, _ = stack.enter_context(virtual_screen())
         proxy = stack.enter_context(socket.create_server(("127.0.0.1", 0)))
-        with socket.create_server(("127.0.0.1", 0)) as free:
-            port = free.getsockname()[1]
         environment = {
             "PATH": os.environ["PATH"],
             "HOME": str(folder),
@@ -60,18 +59,37 @@ def running_webkit(folder):
             "DBUS_SESSION_BUS_ADDRESS": f"unix:path={folder}/no-bus",
             "DBUS_SYSTEM_BUS_ADDRESS": f"unix:path={folder}/no-bus",
             "NO_AT_BRIDGE": "1",
+            "PULSE_SERVER": f"unix:{folder}/no-sound",
+            "ALSOFT_DRIVERS": "null",
             "WEBKIT_DISABLE_COMPOSITING_MODE": "1",
         }
-        command = ["WebKitWebDriver", "--host=127.0.0.1", f"--port={port}"]
-        driver = stack.enter_context(subprocess.Popen(command, env=environment, start_new_session=True))
-        stack.callback(os.killpg, driver.pid, signal.SIGKILL)
-        client = httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=60, trust_env=False)
-        stack.enter_context(client)
-        wait_until(lambda: _answers(client))
-        yield WebKit(client, _new_session(client, proxy.getsockname()[1]))
+        # MiniBrowser 2.50 now and then dies of a segmentation fault as it starts, before it has any page.
+        launches = (_launch(stack, environment, proxy.getsockname()[1]) for _ in range(5))
+        webkit = next(filter(None, launches), None)
+        assert webkit, "MiniBrowser exits as soon as it is started"
+        yield webkit
         proxy.setblocking(False)
         with suppress(BlockingIOError), proxy.accept()[0] as outward:
             raise AssertionError(f"WebKit tried to leave this computer: {outward.recv(200)}")
+
+
+def _launch(stack, environment, proxy_port):
+    """Gives None where the browser died before its session began. The driver would wait for it for ever."""
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    command = ["WebKitWebDriver", "--host=127.0.0.1", f"--port={port}"]
+    pool = stack.enter_context(ThreadPoolExecutor(1))
+    client = stack.enter_context(
+        httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=60, trust_env=False)
+    )
+    driver = stack.enter_context(psutil.Popen(command, env=environment, start_new_session=True))
+    stack.callback(os.killpg, driver.pid, signal.SIGKILL)
+    wait_until(lambda: _answers(client))
+    session = pool.submit(_new_session, client, proxy_port)
+    while not wait([session], timeout=3).done:
+        if not driver.children():
+            return None
+    return WebKit(client, session.result())
 
 
 def _answers(client):

@@ -236,3 +236,12 @@ test("words do not go to a network voice because the local ones are listed later
   await pass(300);
   expect(page.synthesis.heard.map(({ voice }) => voice)).toEqual([LOCAL]);
 });
+
+test("a tap on Speak counts in Safari although the voices are listed only after it", async () => {
+  const page = await openPage({ bar: "ignores", voices: [], inTap: true });
+  page.say("one");
+  page.synthesis.inTap = false;
+  page.synthesis.list([LOCAL]);
+  await pass(500);
+  expect(page.outcomes).toEqual(["spoken"]);
+});

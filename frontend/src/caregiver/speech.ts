@@ -43,6 +43,8 @@ const primed = createStore(false);
 /** Speaks after what is queued. Settles as soon as the outcome is known, and never rejects. */
 export function speak(text: string, voice: Voice, language: string): Promise<SpeechOutcome> {
   if (!text.trim()) return Promise.resolve("spoken");
+  // This may be a tap, which would be over by the time that the text has its turn.
+  if (!primed.get() && (queue.length > 0 || !canChooseVoice(voice, language))) speakSilence(voice, language);
   return new Promise((resolve) => {
     // Voices spell out text that is all in capitals, which is what the papers' layouts type.
     queue.push({ text: text === text.toUpperCase() ? text.toLowerCase() : text, voice, language, resolve });
