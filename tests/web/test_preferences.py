@@ -212,8 +212,25 @@ def test_other_roles_read_private_things_only_with_consent_and_never_change_them
     person.do("PUT phrases", {"phrases": ["a secret"]})
     assert all("no_consent" in person.refusal(f"GET {part}", client=client) for part in PRIVATE)
     assert "a secret" not in person.ask("GET layouts/fast", client=client).text
-    person.do("PUT consents/free_text", {"given": True})
+    person.do("PUT consents/free_text", {"given": True, "earlier": True})
     assert all(person.ask(f"GET {part}", client=client).is_success for part in PRIVATE)
     assert [entry.action for entry in person.log].count("free_text_read") == len(PRIVATE)
     for request in ("DELETE picture", "PUT phrases", "DELETE messages", "DELETE vocabulary"):
         assert "forbidden" in person.refusal(request, {"phrases": []}, client)
+
+
+def test_a_consent_to_new_messages_opens_neither_earlier_ones_nor_words_and_phrases(site, person):
+    clinician = site.client_as("clinician", users=[person.id])
+    person.wrote("before")
+    person.do("PUT consents/free_text", {"given": True, "earlier": False})
+    for text in ("first", "second", "third"):
+        person.wrote(text)
+
+    def listed(query="", client=clinician):
+        return [message["text"] for message in person.do(f"GET messages{query}", client=client)]
+
+    assert listed() == ["third", "second", "first"]
+    assert (listed("?offset=1&limit=1"), listed("?offset=3")) == (["second"], [])
+    assert listed("?offset=3", site.client) == ["before"]
+    for part in ("phrases", "vocabulary"):
+        assert "only_new_messages" in person.refusal(f"GET {part}", client=clinician)

@@ -32,11 +32,12 @@ def restore(
     data_dir: DataDir = None,
 ) -> None:
     """Put a backup into the database, SQLite or Postgres. Stop the server first."""
+    from flashspell.private_text.deletion import repeat_deletions
     from flashspell.storage.backup import restore_backup
     from flashspell.storage.database import Database
 
     with Database(data_dir) as database, progress_bar("Restoring") as progress:
-        kept = restore_backup(database, source, replace=replace, progress=progress)
+        kept = restore_backup(database, source, replace=replace, progress=progress, amend=repeat_deletions)
     print(f"Restored {source} into {database.place}. Everyone logs in again.")
     if kept:
         print(f"What was there before is kept as {kept}")

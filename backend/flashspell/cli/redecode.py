@@ -13,10 +13,15 @@ if TYPE_CHECKING:
 
     from flashspell.storage.tables import RunRow
 
+_WHY = {"deleted": "as their message was deleted", "after_deletion": "as they rest on deleted text or EEG"}
+
 
 @dataclass(frozen=True)
 class _Comparison:
-    """It holds no key, since free spelling is private. `differing` numbers selections from 0."""
+    """It holds no key, since free spelling is private. Selections are numbered from 0.
+
+    `skipped` says why the whole run is. `skipped_selections` are by their reason, and not among `selections`.
+    """
 
     session_id: str
     run_id: str
@@ -24,6 +29,16 @@ class _Comparison:
     selections: int = 0
     differing: list[int] = field(default_factory=list)
     skipped: str | None = None
+    skipped_selections: dict[str, list[int]] = field(default_factory=dict)
+
+    def as_json(self) -> dict[str, object]:
+        return {name: value for name, value in asdict(self).items() if value != {}}
+
+    def describe(self) -> str:
+        if self.skipped:
+            return f"skipped: {self.skipped}"
+        skips = [f"{len(some)} skipped {_WHY[why]}" for why, some in self.skipped_selections.items()]
+        return ", ".join([f"{self.selections} selections", f"{len(self.differing)} differ", *skips])
 
 
 def redecode(
@@ -52,11 +67,11 @@ def redecode(
         sum(len(one.differing) for one in compared),
     )
     if as_json:
-        print_json({"selections": selections, "differing": differing, "runs": list(map(asdict, compared))})
+        each = [one.as_json() for one in compared]
+        print_json({"selections": selections, "differing": differing, "runs": each})
     else:
         for one in compared:
-            found = f"{one.selections} selections, {len(one.differing)} differ"
-            print(f"{one.run_id}  {one.mode:<6}{f'skipped: {one.skipped}' if one.skipped else found}")
+            print(f"{one.run_id}  {one.mode:<6}{one.describe()}")
     if differing:
         raise Refusal(f"{differing} of {selections} selections differ from those made live")
     if all(one.skipped for one in compared):
@@ -64,11 +79,15 @@ def redecode(
 
 
 def _compare(db: "Session", run: "RunRow") -> _Comparison:
-    from flashspell.exchange.redecoding import live_and_again
+    from flashspell.exchange.redecoding import compare_run
 
     try:
-        live, again = live_and_again(db, run)
+        live, again, skipped = compare_run(db, run)
     except Refusal as refusal:
         return _Comparison(run.session_id, run.id, run.mode, skipped=str(refusal))
     differing = [index for index, cell in enumerate(live) if cell != again[index]]
-    return _Comparison(run.session_id, run.id, run.mode, len(live), differing)
+    by_reason: dict[str, list[int]] = {}
+    for number, reason in skipped.items():
+        by_reason.setdefault(reason, []).append(number)
+    compared = len(live) - len(skipped)
+    return _Comparison(run.session_id, run.id, run.mode, compared, differing, skipped_selections=by_reason)

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice, pairwise
 from typing import Any, Literal, Self
@@ -19,6 +19,7 @@ from flashspell.language.words import (
 )
 
 Kind = Literal["word", "pair", "phrase"]
+Lesson = tuple[Kind, str]  # A word, pair or phrase, by its identity.
 LIMITS: dict[Kind, int] = {"word": 2000, "pair": 4000, "phrase": 300}
 _MAX_PHRASE_CHARACTERS = 80
 _REREAD_CHARACTERS = 2 * _MAX_PHRASE_CHARACTERS
@@ -86,6 +87,14 @@ class Vocabulary:
             for known in [known for known in counts if run in f" {known} " or known in pairs]:
                 self._add(kind, known, -counts[known])
 
+    def limit(self, lessons: Collection[Lesson] | None, most: Mapping[Lesson, int]) -> None:
+        """Lowers the counts of these lessons, or of all, to `most`. Doing it twice changes nothing."""
+        for kind, counts in self._counts.items():
+            for known, count in list(counts.items()):
+                excess = count - most.get((kind, known), 0)
+                if excess > 0 and (lessons is None or (kind, known) in lessons):
+                    self._add(kind, known, -excess)
+
     def clear(self) -> None:
         for counts in self._counts.values():
             counts.clear()
@@ -145,6 +154,11 @@ class Vocabulary:
             del followers[second]
         if not followers:
             del self._followers[first]
+
+
+def lessons_in(text: str) -> list[Lesson]:
+    """What typing the text teaches, with repeats. Its last word and sentence count only if they are ended."""
+    return [(kind, identity(taught)) for kind, taught in _finished_in(text)]
 
 
 def _finished_in(text: str) -> Iterator[tuple[Kind, str]]:

@@ -48,9 +48,17 @@ def write_backup(database: Database, target: Path, progress: Progress = lambda _
 
 
 def restore_backup(
-    database: Database, source: Path, *, replace: bool, progress: Progress = lambda _: None
+    database: Database,
+    source: Path,
+    *,
+    replace: bool,
+    progress: Progress = lambda _: None,
+    amend: Callable[[Database, Database], None] = lambda database, backup: None,
 ) -> Path | None:
-    """All or nothing. Gives the safety copy of what was there, if anything was."""
+    """All or nothing. Gives the safety copy of what was there, if anything was.
+
+    `amend` may change the backup by what the database knows, where that can still be read.
+    """
     if not source.is_file():
         raise Refusal(f"there is no file {source}")
     prepare_data_dir(database.data_dir)
@@ -64,7 +72,10 @@ def restore_backup(
             )
         shutil.copyfile(source, prepared)
         _check_backup(prepared, str(source))
-        _prepare(prepared, erased)
+        _prepare(prepared, erased or set())
+        if erased is not None:
+            with Database.of_file(prepared) as backup:
+                amend(database, backup)
         kept = safety_copy(database.data_dir, "restore") if occupied else None
         if database.is_sqlite:
             _swap_files(database, prepared, kept)
@@ -94,11 +105,11 @@ def _check_backup(path: Path, name: str) -> None:
         raise Refusal(f"{name} is damaged, or is not a Flashspell backup")
 
 
-def _look_before_restoring(database: Database) -> tuple[bool, set[str]]:
-    """Whether the database holds anything, and whom it remembers erasing."""
+def _look_before_restoring(database: Database) -> tuple[bool, set[str] | None]:
+    """Whether the database holds anything, and whom it remembers erasing; None if it cannot be asked."""
     try:
         if database.revision() is None:
-            return False, set()
+            return False, None
         with database.session() as db:
             erased = erased_user_ids(db)
             return has_accounts(db) or db.scalar(select(UserRow.id).limit(1)) is not None, erased
@@ -106,7 +117,7 @@ def _look_before_restoring(database: Database) -> tuple[bool, set[str]]:
         if not database.is_sqlite:
             raise
         # A file that is damaged, or from a newer release, is the very reason to restore.
-        return True, set()
+        return True, None
 
 
 def _prepare(path: Path, erased: set[str]) -> None:

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from sqlalchemy import select
+from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
 from flashspell.storage.columns import Json
@@ -24,3 +24,9 @@ def save_document(db: Session, user_id: str, name: str, content: Json, at: datet
     if stored_at is None or not at < stored_at <= now():
         row = {"user_id": user_id, "name": name, "content": content, "updated_at": at}
         insert_or_replace(db, DocumentRow, [row])
+
+
+def amend_document(db: Session, user_id: str, name: str, changes: Json) -> None:
+    """Replaces parts of a stored document. It keeps its time, so that a newer one from a station wins."""
+    content = (load_document(db, user_id, name) or {}) | changes
+    db.execute(update(DocumentRow).filter_by(user_id=user_id, name=name).values(content=content))

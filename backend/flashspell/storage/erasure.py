@@ -3,7 +3,9 @@
 import contextlib
 import shutil
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 from sqlalchemy import delete, select, text
 from sqlalchemy.exc import DBAPIError
@@ -35,10 +37,12 @@ def erase_user(database: Database, user_id: str, actor: str, address: str = "") 
         run_ids = db.scalars(select(RunRow.id).join(SessionRow).where(SessionRow.user_id == user_id)).all()
         db.execute(delete(UserRow).filter_by(id=user_id))
         log_action(db, actor, ERASED, user_id, address)
-    _remove_rejected(database, [user_id, *session_ids, *run_ids])
+    ids = [known.encode() for known in (user_id, *session_ids, *run_ids)]
+    leftovers = remove_rejected(database, lambda line: any(known in line for known in ids))
     clear_scratch(database)
-    leftovers = [] if database.compact() else [database.place]
-    for path in sorted((database.data_dir / COPIES_FOLDER).glob("*.sqlite")):
+    if not database.compact():
+        leftovers.append(database.place)
+    for path in safety_copies(database):
         with Database.of_file(path) as copy:
             if not erase_from_copy(copy, [user_id]):
                 leftovers.append(str(path))
@@ -69,8 +73,18 @@ def clear_scratch(database: Database) -> None:
                 shutil.rmtree(folder)
 
 
-def _remove_rejected(database: Database, ids: list[str]) -> None:
+def safety_copies(database: Database) -> list[Path]:
+    """The copies of the database that upgrades and restores have left in the data folder."""
+    return sorted((database.data_dir / COPIES_FOLDER).glob("*.sqlite"))
+
+
+def remove_rejected(database: Database, is_unwanted: Callable[[bytes], bool]) -> list[str]:
+    """Removes records that the journal set aside. Gives the files that could not be read or removed."""
+    leftovers = []
     for path in (database.data_dir / REJECTED_FOLDER).glob("*.json"):
-        content = path.read_bytes()
-        if any(known.encode() in content for known in ids):
-            path.unlink()
+        try:
+            if is_unwanted(path.read_bytes()):
+                path.unlink()
+        except OSError:
+            leftovers.append(str(path))
+    return leftovers

@@ -15,6 +15,7 @@ from flashspell.keyboard.layout import Layout
 from flashspell.speller.events import Mode
 from flashspell.speller.settings import UserSettings
 from flashspell.storage.apply import count_samples
+from flashspell.storage.run_erasure import IS_ERASED
 from flashspell.storage.tables import EegBlockRow, FlashRow, RunRow, SelectionRow, SessionRow
 
 _BLOCKS_A_QUERY = 32
@@ -76,7 +77,7 @@ def recent_runs(
 
 
 def iter_eeg(db: Session, run_id: str) -> Iterator[StoredEeg]:
-    """In order and in constant memory. Blocks that a full disk lost are left out."""
+    """In order and in constant memory. Blocks that a full disk lost, or a deletion took, are left out."""
     channel_count = len(get_run(db, run_id).channels)
     block = EegBlockRow
     query = select(block.first_sample, block.lsl_time_s, block.starts_segment, block.samples)
@@ -145,14 +146,15 @@ def load_recording(db: Session, run_id: str) -> Recording:
 
 
 def _load_selections(db: Session, run_id: str) -> dict[int, Selection]:
+    """Those of a deleted message count as void, so that no analysis looks for their flashes."""
     return {
         row.index: Selection(
             target=row.target,
             selected=row.selected,
             menu=row.menu,
-            prior=None if row.prior is None else tuple(row.prior),
-            void=row.outcome == "void",
+            prior=tuple(row.prior) if row.prior else None,
+            void=row.outcome == "void" or is_erased,
             resting=row.rest != "awake",
         )
-        for row in db.scalars(select(SelectionRow).filter_by(run_id=run_id))
+        for row, is_erased in db.execute(select(SelectionRow, IS_ERASED).filter_by(run_id=run_id))
     }

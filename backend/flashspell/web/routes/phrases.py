@@ -13,8 +13,9 @@ from flashspell.storage.layouts import resolve_layout
 from flashspell.storage.phrases import load_phrases, save_phrases
 from flashspell.storage.users import load_settings
 from flashspell.web.access import Db
+from flashspell.web.deleting import DeleterAfterChange, UserReadInFull
 from flashspell.web.file_bodies import TAKES_A_FILE, FileBody, FileName
-from flashspell.web.preferences import Change, PrivateChange, UserReadInPrivate
+from flashspell.web.preferences import Change, PrivateChange
 
 router = APIRouter(prefix="/api/users/{user_id}/phrases", tags=["phrases"])
 
@@ -30,14 +31,21 @@ class SavedPhrases(Phrases):
 
 
 @router.get("")
-def read_phrases(user: UserReadInPrivate, db: Db) -> SavedPhrases:
+def read_phrases(user: UserReadInFull, db: Db) -> SavedPhrases:
     return _saved(db, user.id)
 
 
 @router.put("")
-def replace_phrases(new: Phrases, change: PrivateChange) -> SavedPhrases:
-    """At most 600, of 500 characters each. Empty ones and repeats are dropped."""
-    return _keep(change, new.phrases)
+def replace_phrases(new: Phrases, change: PrivateChange, deleter: DeleterAfterChange) -> SavedPhrases:
+    """At most 600, of 500 characters each. Empty ones and repeats are dropped.
+
+    Those that are left out are also taken from stored runs and from the files.
+    """
+    before = load_phrases(change.db, change.user.id)
+    saved = _keep(change, new.phrases)
+    if removed := set(before) - set(saved.phrases):
+        deleter.wipe_phrases(removed)
+    return saved
 
 
 @router.post("")
