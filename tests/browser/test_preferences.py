@@ -125,7 +125,36 @@ def test_a_caregiver_fits_the_display_and_looks_after_the_users_words(
     press(page, "Record a yes")
     expect(page.get_by_text("Recorded by owner")).to_be_visible()
     assert shared_server.client.get(f"/api/users/{user_id}").json()["consents"]["upload"]["given"]
+    press(page, "Record a yes")
+    expect(page.get_by_text("Recorded by owner")).to_have_count(2)
+    press(page, "Record a yes")
+    expect(page.get_by_label("Only new messages")).to_be_checked()
+    look(page, "consent-scope")
+    press(page, "Record a yes")
+    expect(page.get_by_text("Covers only messages begun after")).to_be_visible()
     look(page, "consent")
+    press(page, "Change what it covers")
+    page.get_by_label("Earlier messages too").check()
+    press(page, "Record a yes")
+    expect(page.get_by_text("Covers new and earlier messages")).to_be_visible()
+
+    go_to(page, "Messages")
+    press(page, f"Delete: {MESSAGE}")
+    expect(page.get_by_role("dialog")).to_contain_text("The clinic’s copy")
+    look(page, "deletion")
+    press(page, "Delete")
+    expect(page.get_by_text("No messages here")).to_be_visible()
+    assert (stored("phrases")["phrases"], stored("vocabulary")) == (["Tea, please", "Grüße"], [])
+
+    go_to(page, "Research settings")
+    page.get_by_label("Publish those of free spelling too").check()
+    expect(page.get_by_text("can then read everything that the person types")).to_be_in_viewport()
+    page.get_by_label("After End").select_option("stop")
+    look(page, "markers")
+    press(page, "Save")
+    assert wait_until(lambda: (now := stored("settings")["settings"])["end_key"] == "stop" and now)[
+        "publish_free_spelling"
+    ]
 
 
 def test_a_bci2000_matrix_is_imported_edited_and_used(shared_server, open_page, user_id, stored):
@@ -136,6 +165,8 @@ def test_a_bci2000_matrix_is_imported_edited_and_used(shared_server, open_page, 
     press(page, "Row 1, column 3: empty")
     page.get_by_label("Shown on the key").press_sequentially("Help")
     page.get_by_label("What it does").select_option("help")
+    page.get_by_label("Reason for the call").press_sequentially("I need suction")
+    look(page, "help-key")
     expect(page.get_by_text("No key calls for help")).to_have_count(0)
     press(page, "Add a menu")
     press(page, "Row 3, column 3: Back")
@@ -154,21 +185,71 @@ def test_a_bci2000_matrix_is_imported_edited_and_used(shared_server, open_page, 
     look(page, "layouts")
     first, second, _ = stored("layouts/Menus")["menus"]
     assert [(key["label"], key["action"], key["text"]) for key in first["keys"][2::3]] == [
-        ("Help", "help", ""),
+        ("Help", "help", "I need suction"),
         ("", "nothing", ""),
     ]
     assert second["keys"][0]["label"] == "Grüße"
+    assert first["keys"][2]["spoken"]
+
+    def answer_warning(button):
+        expect(page.get_by_role("dialog")).to_contain_text("cannot call for help")
+        press(page, button)
+        expect(page.get_by_role("dialog")).to_have_count(0)
+
+    press(page, "Use: Letters and digits")
+    expect(page.get_by_role("dialog")).to_be_visible()
+    look(page, "no-help")
+    answer_warning("Cancel")
+    press(page, "Edit: Menus")
+    press(page, "Row 1, column 3: Help")
+    page.get_by_label("What it does").select_option("space")
+    press(page, "Save")
+    answer_warning("Cancel")
+    assert stored("layouts/Menus")["menus"][0] == first
+    press(page, "Save")
+    answer_warning("Use it without a help key")
+    press(page, "Use: Classic")
+    go_to(page, "Everyday")
+    expect(page.get_by_label("Classic")).to_be_checked()
+    page.get_by_label("Menus").click()
+    answer_warning("Cancel")
+    expect(page.get_by_label("Classic")).to_be_checked()
+    go_to(page, "Research settings")
+    page.get_by_label("Layout", exact=True).select_option("farwell")
+    press(page, "Save")
+    answer_warning("Cancel")
+    assert stored("settings")["settings"]["layout"] == "classic"
 
 
-def test_a_researcher_sets_the_method_in_german_and_sees_nothing_private(
+def test_a_clinician_and_a_researcher_set_the_method_in_german_and_see_nothing_private(
     shared_server, open_page, user_id, stored
 ):
     cookies = dict(shared_server.client_as("researcher", users=[user_id]).cookies)
     page = open_page(
         shared_server, f"#/users/{user_id}/preferences/research", cookies=cookies, locale="de-DE"
     )
+    expect(page.get_by_role("option", name="farwell-1988")).to_be_disabled()
+    expect(page.get_by_role("option", name="townsend-2010")).to_be_enabled()
+    expect(page.get_by_label("Tastenfeld", exact=True)).to_be_disabled()
+    expect(page.get_by_label("Marker über LSL senden")).to_be_disabled()
+    expect(page.get_by_role("heading", level=1)).not_to_contain_text("Tëst")
+    look(page, "researcher")
+    go_to(page, "Alltag")
+    expect(page.get_by_text("In der Forschung legen Sie die Methode fest")).to_be_visible()
+    expect(page.get_by_role("radio", disabled=False)).to_have_count(0)
+    look(page, "researcher-everyday")
+
+    cookies = dict(shared_server.client_as("clinician", users=[user_id]).cookies)
+    page = open_page(
+        shared_server, f"#/users/{user_id}/preferences/research", cookies=cookies, locale="de-DE"
+    )
+    page.get_by_label("Vorlage").select_option("farwell-1988")
+    press(page, "Vorlage anwenden")
+    press(page, "Ohne Hilfe-Taste verwenden")
+    expect(page.get_by_label("Paradigma")).to_have_value("rows-then-columns")
     page.get_by_label("Vorlage").select_option("townsend-2010")
     press(page, "Vorlage anwenden")
+    expect(page.get_by_label("Auch die des freien Schreibens senden")).to_be_disabled()
     expect(page.get_by_label("Paradigma")).to_have_value("checkerboard")
     page.get_by_label("Paradigma").select_option("combinatorial")
     page.get_by_label("Sequenzen je Auswahl").fill("2.5")
@@ -183,4 +264,3 @@ def test_a_researcher_sets_the_method_in_german_and_sees_nothing_private(
     assert (settings["pace"]["sequences"], settings["decoding"]["channels"]) == (2.5, ["Cz", "Pz"])
     go_to(page, "Nachrichten")
     expect(page.get_by_text("Das ist privat")).to_be_visible()
-    expect(page.get_by_role("heading", level=1)).not_to_contain_text("Tëst")

@@ -4,6 +4,8 @@ import pytest
 from sqlalchemy import select
 
 from flashspell.formats.pictures import MAX_PICTURE_BYTES
+from flashspell.keyboard.catalogue import builtin_layouts, layout_for, layout_languages
+from flashspell.keyboard.review import reaches_help
 from flashspell.language.vocabulary import Vocabulary
 from flashspell.speller.presets import PRESETS
 from flashspell.storage.documents import DRAFT, VOCABULARY, load_document
@@ -122,6 +124,13 @@ def test_a_bci2000_matrix_is_read_reviewed_stored_and_chosen(site, person):
     assert person.do("PATCH settings", {"layout": "Menüs"})["settings"]["layout"] == "Menüs"
     assert "Menüs" not in str([entry.detail for entry in person.log])
     assert "no layout named" in Person(site).refusal("GET layouts/Menüs")
+
+
+def test_no_change_of_language_takes_a_help_key_away():
+    """The page warns only when another layout is chosen."""
+    for name, layout in builtin_layouts().items():
+        variants = (layout_for(name, language) for language in layout_languages())
+        assert set(map(reaches_help, variants)) == {reaches_help(layout)}, name
 
 
 def test_the_layout_in_use_can_be_renamed_but_neither_deleted_nor_made_unusable(person):

@@ -151,8 +151,7 @@ class Deleter:
                     left.append(str(path))
         if left:
             raise Refusal(
-                f"it is deleted, but traces may remain in {', '.join(left)}, "
-                "which was busy, damaged or short of room; delete it again to wipe them",
+                f"traces of what was deleted may remain in {', '.join(left)}: busy, damaged or short of room",
                 code="traces_remain",
             )
 

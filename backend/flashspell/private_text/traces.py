@@ -86,7 +86,7 @@ def find_traces(
     for passage, following in pairwise(chain(_passages(selections), [[]])):
         erased = search.in_passage(passage, following[0].at if following else None)
         drafted = set() if following else search.of_draft(passage, plain(draft), erased)
-        for selection, after in pairwise([*passage, None]):
+        for selection, after in zip(passage, [*passage[1:], None], strict=True):
             place = selection.run_id, selection.number
             is_old = all_before is not None and selection.at <= all_before and selection not in drafted
             # A void attempt was still flashed for the text before it.
@@ -133,7 +133,8 @@ class _Search:
     def __init__(self, unwanted: Unwanted, messages: Sequence[FiledMessage]) -> None:
         named = [message for message in messages if message.id in unwanted.messages.ids]
         self.sought = {plain(message.text) for message in named} | unwanted.texts
-        gone, kept = [], []
+        gone: list[FiledMessage] = []
+        kept: list[FiledMessage] = []
         for message in messages:
             goes = unwanted.messages.covers(message) or plain(message.text) in self.sought
             (gone if goes else kept).append(message)

@@ -15,6 +15,7 @@ from sqlalchemy import Text, cast, delete, func, select, update
 from sqlalchemy.orm import Session
 
 from flashspell.keyboard.layout import Action, Key, Layout
+from flashspell.storage.columns import Json
 from flashspell.storage.tables import EegBlockRow, FlashRow, ModelRow, RunRow, SelectionRow, SessionRow
 
 ERASED_LABEL = "…"
@@ -49,8 +50,9 @@ def iter_typed_selections(db: Session, user_id: str, ended_by: datetime) -> Iter
         .order_by(RunRow.started_at, RunRow.id)
     )
     row = SelectionRow
-    query = select(row.index, row.at, row.outcome == "void", row.rest == "awake", IS_ERASED)
-    query = query.add_columns(row.key["action"].as_string(), row.message["text"].as_string(), row.characters)
+    state = (row.outcome == "void", row.rest == "awake", IS_ERASED)
+    content = (row.key["action"].as_string(), row.message["text"].as_string())
+    query = select(row.index, row.at, *state, *content, row.characters)
     for run_id, at in db.execute(runs).all():
         number = -1
         rows = db.execute(query.where(row.run_id == run_id).order_by(row.index)).all()
@@ -66,7 +68,10 @@ def iter_typed_selections(db: Session, user_id: str, ended_by: datetime) -> Iter
 def erased_selections(db: Session, user_id: str) -> frozenset[tuple[str, int]]:
     """Each as its run's id and its number."""
     query = select(SelectionRow.run_id, SelectionRow.index).join(RunRow).join(SessionRow)
-    return frozenset(map(tuple, db.execute(query.where(SessionRow.user_id == user_id, IS_ERASED))))
+    return frozenset(
+        (run_id, number)
+        for run_id, number in db.execute(query.where(SessionRow.user_id == user_id, IS_ERASED))
+    )
 
 
 def erased_in_run(db: Session, run_id: str) -> tuple[set[int], set[int]]:
@@ -97,7 +102,7 @@ def erase_selections(db: Session, run_id: str, numbers: Collection[int]) -> None
         number: count for number, action, rest, count in found if action in _WRITING and rest == "awake"
     }
     pooled = dict.fromkeys(writing, 0) | ({max(writing): sum(writing.values())} if writing else {})
-    emptied = {"menu": 0, "selected": None, "confidence": None, "prior": None, "counted": [], "message": None}
+    emptied: Json = dict.fromkeys(("selected", "confidence", "prior", "message")) | {"menu": 0, "counted": []}
     changes = [
         emptied
         | {"run_id": run_id, "index": number, "characters": pooled.get(number, characters)}

@@ -2,13 +2,13 @@ import { useState } from "preact/hooks";
 import { api, call, type Schemas } from "../api/client";
 import { speak } from "../caregiver/speech";
 import { formatDateTime, t } from "../i18n";
-import { ConfirmButton } from "../shell/ConfirmButton";
 import { Badge, Button, Card, Checkbox, Failure, Loading } from "../shell/components";
 import { downloadText } from "../shell/download";
 import { useAction, useLoad } from "../shell/requests";
+import { DeleteMessages } from "./DeleteMessages";
 import { SpeechFailure } from "./everyday/Speech";
 import { addPhrase } from "./Phrases";
-import { opening, useSaving } from "./parts";
+import { useSaving } from "./parts";
 import { about, type SectionProps } from "./person";
 
 type Message = Schemas["KeptMessage"];
@@ -41,8 +41,7 @@ export function Messages({ person }: SectionProps) {
   const messages = useLoad(() => loadMessages(userId, query), [userId, query]);
   const saveAll = useAction(() => downloadAll(userId, saved_only));
   const turnTo = (first: number) => setView({ saved_only, offset: first });
-  async function deleteAll() {
-    await call(api.DELETE("/api/users/{user_id}/messages", about(userId)));
+  function showFirstPage() {
     turnTo(0);
     messages.reload();
   }
@@ -55,21 +54,15 @@ export function Messages({ person }: SectionProps) {
           checked={saved_only}
           onChange={(only) => setView({ saved_only: only, offset: 0 })}
         />
-        {count > 0 && (
-          <div class="row">
+        <div class="row">
+          {count > 0 && (
             <Button icon="download" disabled={saveAll.busy} onClick={() => saveAll.run()}>
               {t("preferences.messages.downloadAll")}
             </Button>
-            {person.isCaregiver && !saved_only && (
-              <ConfirmButton
-                label={t("preferences.deleteAll")}
-                subject={t("preferences.messages.title")}
-                consequence={t("preferences.messages.deleted")}
-                act={deleteAll}
-              />
-            )}
-          </div>
-        )}
+          )}
+          {/* Also with none listed, since text may have been typed and never filed. */}
+          {person.isCaregiver && !saved_only && <DeleteMessages person={person} onDeleted={showFirstPage} />}
+        </div>
       </div>
       <Failure error={saveAll.error} />
       <SpeechFailure />
@@ -101,14 +94,12 @@ export function Messages({ person }: SectionProps) {
 }
 
 function MessageRow({ person, message, onDeleted }: SectionProps & { message: Message; onDeleted(): void }) {
-  const { text, id: message_id } = message;
+  const { text } = message;
   const { voice, language } = person.settings;
   const copy = useSaving(() =>
     navigator.clipboard.writeText(text).catch(() => Promise.reject(new Error(t("message.copyRefused")))),
   );
   const keep = useSaving(() => addPhrase(person.user.id, text));
-  const remove = () =>
-    call(api.DELETE("/api/users/{user_id}/messages/{message_id}", about(person.user.id, { message_id })));
   // Swedish dates are ISO dates in local time.
   const filename = `${t("message.title")} ${new Date(message.at).toLocaleDateString("sv")}`;
   return (
@@ -136,12 +127,7 @@ function MessageRow({ person, message, onDeleted }: SectionProps & { message: Me
             <Button icon={keep.saved ? "check" : "plus"} onClick={() => keep.run()}>
               {t(keep.saved ? "preferences.messages.isPhrase" : "preferences.messages.makePhrase")}
             </Button>
-            <ConfirmButton
-              label={t("common.delete")}
-              subject={opening(text)}
-              consequence={t("preferences.messages.deleted")}
-              act={() => remove().then(onDeleted)}
-            />
+            <DeleteMessages {...{ person, message, onDeleted }} />
           </>
         )}
       </div>

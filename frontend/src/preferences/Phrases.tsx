@@ -32,7 +32,12 @@ function PhraseList({ person, first }: SectionProps & { first: Saved }) {
   const edit = (change: Edit) =>
     saving.run(async () => {
       const stored = await call(api.GET(PATH, user));
-      return call(api.PUT(PATH, { ...user, body: { phrases: change(stored.phrases) } }));
+      try {
+        return await call(api.PUT(PATH, { ...user, body: { phrases: change(stored.phrases) } }));
+      } catch (error) {
+        setSaved(await call(api.GET(PATH, user))); // A phrase can be deleted, though not from every file.
+        throw error;
+      }
     });
   function add(event: SubmitEvent) {
     event.preventDefault();
@@ -52,7 +57,7 @@ function PhraseList({ person, first }: SectionProps & { first: Saved }) {
     <>
       <Card>
         <p class="muted">
-          {t("preferences.phrases.lead")} {t("preferences.nextStart")}
+          {t("preferences.phrases.lead")} {t("preferences.phrases.when")}
         </p>
         {person.isCaregiver && (
           <>
@@ -89,7 +94,7 @@ function PhraseList({ person, first }: SectionProps & { first: Saved }) {
                 <ConfirmButton
                   label={t("preferences.deleteAll")}
                   subject={t("preferences.phrases.title")}
-                  consequence={t("preferences.forGood")}
+                  consequence={t("preferences.phrases.deleted")}
                   act={() => edit(() => [])}
                 />
               )}
@@ -147,7 +152,7 @@ function PhraseRow({
         <ConfirmButton
           label={t("common.delete")}
           subject={opening(phrase)}
-          consequence={t("preferences.forGood")}
+          consequence={t("preferences.phrases.deleted")}
           act={() => edit(others)}
         />
       </div>

@@ -7,7 +7,9 @@ import { useLoad } from "../shell/requests";
 import { type AreaProps, href } from "../shell/router";
 import { Consents } from "./Consents";
 import { Everyday } from "./everyday/Everyday";
+import { useHelpWarning } from "./HelpWarning";
 import { Layouts } from "./layouts/Layouts";
+import { lacksHelp, layoutTitle, loadLayout } from "./layouts/stored";
 import { Messages } from "./Messages";
 import { Models } from "./Models";
 import { Phrases } from "./Phrases";
@@ -20,15 +22,17 @@ interface Section {
   name: string;
   View: ComponentType<SectionProps>;
   isPrivate?: boolean;
+  /** What has no date needs a consent that covers earlier messages too. */
+  isUndated?: boolean;
 }
 
 const EVERYDAY: Section = { name: "everyday", View: Everyday };
 const RESEARCH: Section = { name: "research", View: Research };
 const TABBED: Section[] = [
   EVERYDAY,
-  { name: "phrases", View: Phrases, isPrivate: true },
+  { name: "phrases", View: Phrases, isPrivate: true, isUndated: true },
   { name: "messages", View: Messages, isPrivate: true },
-  { name: "words", View: Words, isPrivate: true },
+  { name: "words", View: Words, isPrivate: true, isUndated: true },
   { name: "layouts", View: Layouts },
   { name: "models", View: Models },
   { name: "consent", View: Consents },
@@ -89,10 +93,24 @@ interface ShownProps {
 }
 
 function Shown({ section, first, ...known }: ShownProps) {
-  const settings = useSettings(known.user.id, first);
-  const isCaregiver = hasRole(useAccount(), "caregiver");
-  if (section.isPrivate && !known.user.may_read_private) return <Banner>{t("preferences.private")}</Banner>;
-  return <section.View person={{ ...known, ...settings, isCaregiver }} />;
+  const { user, offer } = known;
+  const account = useAccount();
+  const { warn, dialog } = useHelpWarning(user.name);
+  const settings = useSettings(user.id, first, offer.preset_layouts, async (name) => {
+    if (await lacksHelp(await loadLayout(user.id, name))) await warn(layoutTitle(name));
+  });
+  const isCaregiver = hasRole(account, "caregiver");
+  const setsOnlyMethod = !hasRole(account, "caregiver", "clinician");
+  const onlyNew = section.isPrivate && !isCaregiver && user.consents.free_text?.since;
+  if (section.isPrivate && !user.may_read_private) return <Banner>{t("preferences.private")}</Banner>;
+  if (onlyNew && section.isUndated) return <Banner>{t("preferences.onlyNew.undated")}</Banner>;
+  return (
+    <>
+      {onlyNew && <Banner>{t("preferences.onlyNew.messages")}</Banner>}
+      <section.View person={{ ...known, ...settings, isCaregiver, setsOnlyMethod, warnOfNoHelp: warn }} />
+      {dialog}
+    </>
+  );
 }
 
 function placeBefore(account: Account, userId: string): string {

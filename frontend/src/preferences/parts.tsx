@@ -7,14 +7,21 @@ export interface Saving<Arguments extends unknown[]> extends Action<Arguments> {
   saved: boolean;
 }
 
+/** Thrown where a warning was not confirmed: nothing is saved, and nothing has failed. */
+export class Declined extends Error {}
+
 export function useSaving<Arguments extends unknown[]>(
   save: (...values: Arguments) => Promise<unknown>,
 ): Saving<Arguments> {
   const [saved, setSaved] = useState(false);
   const action = useAction(async (...values: Arguments) => {
     setSaved(false);
-    await save(...values);
-    setSaved(true);
+    try {
+      await save(...values);
+      setSaved(true);
+    } catch (error) {
+      if (!(error instanceof Declined)) throw error;
+    }
   });
   return { ...action, saved };
 }

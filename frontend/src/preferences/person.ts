@@ -11,6 +11,10 @@ export interface Person extends InUse {
   offer: Schemas["SettingsOffer"];
   /** Phrases, messages, words and the picture are changed by caregivers alone. */
   isCaregiver: boolean;
+  /** An account that is only a researcher sets the method, and nothing that is fitted to the person. */
+  setsOnlyMethod: boolean;
+  /** Throws Declined unless the warning about this layout's missing help key is confirmed. */
+  warnOfNoHelp(title: string): Promise<void>;
   change(changes: Changes): Promise<void>;
   applyPreset(name: string): Promise<void>;
   refreshSettings(): Promise<void>;
@@ -43,17 +47,32 @@ export function useTurns() {
 
 export const loadSettings = (userId: string) => call(api.GET("/api/users/{user_id}/settings", about(userId)));
 
-export function useSettings(userId: string, first: InUse) {
+/** `checkLayout` is awaited before another layout is put to use, and stops that by throwing. */
+export function useSettings(
+  userId: string,
+  first: InUse,
+  presetLayouts: Record<string, string>,
+  checkLayout: (name: string) => Promise<void>,
+) {
   const [inUse, setInUse] = useState(first);
   const inTurn = useTurns();
-  const follow = (request: () => Promise<InUse>) => inTurn(request).then(setInUse);
+  const latest = useRef(first);
+  const follow = (request: () => Promise<InUse>, layout?: string) =>
+    inTurn(async () => {
+      if (layout !== undefined && layout !== latest.current.settings.layout) await checkLayout(layout);
+      latest.current = await request();
+      setInUse(latest.current);
+    });
   const user = about(userId);
   return {
     ...inUse,
     change: (body: Changes) =>
-      follow(() => call(api.PATCH("/api/users/{user_id}/settings", { ...user, body }))),
+      follow(() => call(api.PATCH("/api/users/{user_id}/settings", { ...user, body })), body.layout),
     applyPreset: (name: string) =>
-      follow(() => call(api.PUT("/api/users/{user_id}/settings/preset", { ...user, body: { name } }))),
+      follow(
+        () => call(api.PUT("/api/users/{user_id}/settings/preset", { ...user, body: { name } })),
+        presetLayouts[name],
+      ),
     refreshSettings: () => follow(() => loadSettings(userId)),
   };
 }

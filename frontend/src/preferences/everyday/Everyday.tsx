@@ -1,6 +1,5 @@
 import { api, call } from "../../api/client";
 import { formatNumber, languageName, t } from "../../i18n";
-import { hasRole, useAccount } from "../../shell/account";
 import { Banner, Card, Field, Loading } from "../../shell/components";
 import { layoutTitle, useLayouts } from "../layouts/stored";
 import { Choices, Outcome, Stepper, useSaving } from "../parts";
@@ -26,10 +25,19 @@ export function Everyday({ person }: SectionProps) {
   return (
     <>
       <p class="muted">{t("preferences.everyday.lead")}</p>
-      <Who {...card} rename={(name) => saving.run(() => rename(name))} />
-      <Keys {...card} />
-      <Sight {...card} />
-      <Speech {...card} />
+      {person.setsOnlyMethod ? (
+        <>
+          <Banner>{t("preferences.onlyMethod")}</Banner>
+          <Keys {...card} />
+        </>
+      ) : (
+        <>
+          <Who {...card} rename={(name) => saving.run(() => rename(name))} />
+          <Keys {...card} />
+          <Sight {...card} />
+          <Speech {...card} />
+        </>
+      )}
       <Outcome of={saving} />
     </>
   );
@@ -40,16 +48,14 @@ function Who({ person, change, rename }: CardProps & { rename(name: string): voi
   const languages = [...new Set([...person.offer.languages, language])];
   return (
     <Card title={t("preferences.everyday.person")}>
-      {hasRole(useAccount(), "caregiver", "clinician") && (
-        <Field label={t("preferences.everyday.name")}>
-          <input
-            defaultValue={person.user.name}
-            maxLength={100}
-            autocomplete="off"
-            onChange={(event) => rename(event.currentTarget.value)}
-          />
-        </Field>
-      )}
+      <Field label={t("preferences.everyday.name")}>
+        <input
+          defaultValue={person.user.name}
+          maxLength={100}
+          autocomplete="off"
+          onChange={(event) => rename(event.currentTarget.value)}
+        />
+      </Field>
       <Choices
         legend={t("preferences.everyday.language")}
         value={language}
@@ -81,6 +87,7 @@ function Keys({ person, change }: CardProps) {
             ].map((name) => ({
               value: name,
               label: layoutTitle(name),
+              disabled: person.setsOnlyMethod,
               hint: EVERYDAY_LAYOUTS.includes(name)
                 ? t(`preferences.everyday.layoutHint.${name}`)
                 : undefined,
@@ -98,7 +105,7 @@ function Keys({ person, change }: CardProps) {
         format={(seconds) => t("preferences.everyday.seconds", { seconds: formatNumber(seconds, 1) })}
         onChange={(seconds) => change({ pace: { [pause]: seconds } })}
       />
-      <Banner>{t("preferences.nextStart")}</Banner>
+      <Banner>{t("preferences.takesEffect")}</Banner>
     </Card>
   );
 }

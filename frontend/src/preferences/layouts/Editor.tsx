@@ -2,11 +2,12 @@ import { useState } from "preact/hooks";
 import { api, call } from "../../api/client";
 import { t } from "../../i18n";
 import { Badge, Banner, Button, Card, Failure, Field } from "../../shell/components";
-import { useAction, useLoad } from "../../shell/requests";
+import { useLoad } from "../../shell/requests";
+import { useSaving } from "../parts";
 import { about, type SectionProps } from "../person";
 import { MAX_MENUS, withMenu, withNewMenu, withoutMenu } from "./editing";
 import { MenuEditor, MenuOptions } from "./MenuEditor";
-import { type Layout, type Menu, menuTitle } from "./stored";
+import { type Layout, lacksHelp, loadLayout, type Menu, menuTitle } from "./stored";
 
 const MOST_UNDOS = 200;
 
@@ -30,7 +31,11 @@ export function Editor({ person, draft, setDraft }: EditorProps) {
     setDraft({ replaces, layout: next, earlier: [...earlier.slice(-MOST_UNDOS), layout] });
   const undo = () => setDraft({ replaces, layout: earlier.at(-1) ?? layout, earlier: earlier.slice(0, -1) });
   const flaws = useFlaws(layout);
-  const save = useAction(async () => {
+  const save = useSaving(async () => {
+    if (replaces === person.settings.layout && (await lacksHelp(layout))) {
+      const hadHelp = !(await lacksHelp(await loadLayout(person.user.id, replaces)));
+      if (hadHelp) await person.warnOfNoHelp(layout.name);
+    }
     await store(person.user.id, draft);
     await person.refreshSettings();
     setDraft();

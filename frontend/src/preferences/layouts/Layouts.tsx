@@ -1,11 +1,11 @@
 import { api, call, type Schemas } from "../../api/client";
 import { t } from "../../i18n";
 import { ConfirmButton } from "../../shell/ConfirmButton";
-import { Badge, Button, Card, Failure, Loading } from "../../shell/components";
+import { Badge, Banner, Button, Card, Failure, Loading } from "../../shell/components";
 import { download } from "../../shell/download";
 import { useAction } from "../../shell/requests";
 import { createStore, useStore } from "../../shell/store";
-import { FileButton } from "../parts";
+import { FileButton, useSaving } from "../parts";
 import { about, fileBody, type SectionProps } from "../person";
 import { type Draft, Editor } from "./Editor";
 import { blankMenu } from "./editing";
@@ -18,7 +18,7 @@ export function Layouts({ person }: SectionProps) {
   const userId = person.user.id;
   const draft = useStore(drafts)[userId];
   const setDraft = (next?: Draft) => drafts.set({ ...drafts.get(), [userId]: next });
-  if (draft) return <Editor {...{ person, draft, setDraft }} />;
+  if (draft && !person.setsOnlyMethod) return <Editor {...{ person, draft, setDraft }} />;
   const edit = (layout: Layout, replaces?: string) => setDraft({ layout, replaces, earlier: [] });
   return <LayoutList {...{ person, edit }} />;
 }
@@ -35,14 +35,20 @@ function LayoutList({ person, edit }: ListProps) {
   });
   return (
     <Card>
-      <p class="muted">{t("preferences.layouts.lead")}</p>
-      <div class="row">
-        <Button icon="plus" onClick={() => edit({ name: "", title: "", menus: [blankMenu()] })}>
-          {t("preferences.layouts.new")}
-        </Button>
-        <FileButton label={t("preferences.layouts.import")} action={read} />
-        <small>{t("preferences.layouts.importHint")}</small>
-      </div>
+      {person.setsOnlyMethod ? (
+        <Banner>{t("preferences.onlyMethod")}</Banner>
+      ) : (
+        <>
+          <p class="muted">{t("preferences.layouts.lead")}</p>
+          <div class="row">
+            <Button icon="plus" onClick={() => edit({ name: "", title: "", menus: [blankMenu()] })}>
+              {t("preferences.layouts.new")}
+            </Button>
+            <FileButton label={t("preferences.layouts.import")} action={read} />
+            <small>{t("preferences.layouts.importHint")}</small>
+          </div>
+        </>
+      )}
       <Failure error={read.error} />
       <Loading of={layouts}>
         {(entries) => (
@@ -66,7 +72,7 @@ function LayoutRow({
   const { name, own } = entry;
   const title = layoutTitle(name);
   const inUse = person.settings.layout === name;
-  const action = useAction((work: () => Promise<unknown>) => work());
+  const action = useSaving((work: () => Promise<unknown>) => work());
   const load = () => loadLayout(person.user.id, name);
   const button = (label: string, work: () => Promise<unknown>) => (
     <Button aria-label={`${label}: ${title}`} onClick={() => action.run(work)}>
@@ -87,18 +93,22 @@ function LayoutRow({
         {inUse && <Badge tone="good">{t("preferences.inUse")}</Badge>}
       </div>
       <div class="row">
-        {own && !inUse && (
-          <ConfirmButton
-            label={t("common.delete")}
-            subject={title}
-            consequence={t("preferences.forGood")}
-            act={() => remove().then(onDeleted)}
-          />
+        {!person.setsOnlyMethod && (
+          <>
+            {own && !inUse && (
+              <ConfirmButton
+                label={t("common.delete")}
+                subject={title}
+                consequence={t("preferences.forGood")}
+                act={() => remove().then(onDeleted)}
+              />
+            )}
+            {!inUse && button(t("preferences.use"), () => person.change({ layout: name }))}
+            {own
+              ? button(t("preferences.layouts.edit"), async () => edit(await load(), name))
+              : button(t("preferences.layouts.copy"), copy)}
+          </>
         )}
-        {!inUse && button(t("preferences.use"), () => person.change({ layout: name }))}
-        {own
-          ? button(t("preferences.layouts.edit"), async () => edit(await load(), name))
-          : button(t("preferences.layouts.copy"), copy)}
         {button(t("common.download"), save)}
       </div>
       <Failure error={action.error} />

@@ -2,7 +2,7 @@ import { useState } from "preact/hooks";
 import { t } from "../../i18n";
 import { Checkbox, Field } from "../../shell/components";
 import { Stepper } from "../parts";
-import { entersText, MAX_SIDE, resized, withAction, withLabel } from "./editing";
+import { entersText, MAX_SIDE, resized, withAction, withLabel, withReason } from "./editing";
 import { type Key, type Layout, type Menu, menuTitle } from "./stored";
 
 const ACTIONS: Record<string, Key["action"][]> = {
@@ -83,6 +83,8 @@ function standIn({ action }: Key): string {
 
 function KeyFields({ layout, shown, onChange }: { layout: Layout; shown: Key; onChange(key: Key): void }) {
   const { action } = shown;
+  // A help key from a file may instead type its text.
+  const givesReason = action === "help" && (shown.spoken || !shown.text);
   const setAction = (chosen: string) =>
     onChange(withAction(shown, chosen as Key["action"], layout.menus.length - 1));
   const setMenu = (chosen: string) => onChange({ ...shown, menu: chosen ? Number(chosen) : null });
@@ -108,7 +110,16 @@ function KeyFields({ layout, shown, onChange }: { layout: Layout; shown: Key; on
           ))}
         </select>
       </Field>
-      {(entersText(shown) || shown.text) && (
+      {givesReason && (
+        <Field label={t("preferences.editor.reason")} hint={t("preferences.editor.reasonHint")}>
+          <input
+            maxLength={500}
+            value={shown.text}
+            onInput={(event) => onChange(withReason(shown, event.currentTarget.value))}
+          />
+        </Field>
+      )}
+      {!givesReason && (entersText(shown) || shown.text) && (
         <>
           <Field
             label={t("preferences.editor.text")}

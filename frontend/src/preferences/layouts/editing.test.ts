@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { BLANK, resized, withAction, withLabel, withoutMenu } from "./editing";
+import { BLANK, resized, withAction, withLabel, withoutMenu, withReason } from "./editing";
 import type { Key } from "./stored";
 
 const letter = (label: string) => withLabel(BLANK, label);
@@ -27,4 +27,10 @@ test("a key types its label until it has a text of its own", () => {
 
 test("a key that becomes a command no longer types", () => {
   expect(withAction(letter("A"), "goto", 1)).toEqual({ ...goto(1), label: "A" });
+});
+
+test("a help key speaks its reason, and keeps it under another label", () => {
+  const suction = withReason(withAction(letter("S"), "help", 0), "I need suction");
+  expect(withLabel(suction, "Suction")).toMatchObject({ text: "I need suction", spoken: true });
+  expect(withReason(suction, "")).toMatchObject({ action: "help", text: "", spoken: false });
 });

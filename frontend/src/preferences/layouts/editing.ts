@@ -52,8 +52,14 @@ export function withLabel(key: Key, label: string): Key {
   return { ...key, label, action, text: follows ? typed(label) : key.text };
 }
 
+/** A help key says its reason and calls with it. Without one it only calls. */
+export function withReason(key: Key, text: string): Key {
+  return { ...key, text, spoken: text !== "" };
+}
+
 /** A command would type any text that it kept. */
 export function withAction(key: Key, action: Key["action"], firstMenu: number): Key {
+  if (action === key.action) return key;
   const changed = { ...key, action, menu: action === "goto" ? (key.menu ?? firstMenu) : null };
   return entersText(changed) && action !== "word" ? changed : { ...changed, text: "", spoken: false };
 }

@@ -15,6 +15,11 @@ export function loadLayout(userId: string, name: string): Promise<Layout> {
   return call(api.GET("/api/users/{user_id}/layouts/{name}", about(userId, { name })));
 }
 
+export async function lacksHelp(layout: Layout): Promise<boolean> {
+  const flaws = await call(api.POST("/api/layouts/review", { body: { ...layout, name: "draft" } }));
+  return flaws.some(({ kind }) => kind === "no_help");
+}
+
 /** A user's own layout goes by its name. */
 export function layoutTitle(name: string): string {
   const key = `preferences.builtIn.${name}`;
