@@ -2,16 +2,23 @@
 
 import json
 import shutil
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from types import SimpleNamespace
 
 import pytest
 from typer.testing import CliRunner
 
 from flashspell.cli.main import app
 from flashspell.decoding.model import Model
+from flashspell.exchange import uploading
+from flashspell.exchange.receiving import receive_upload
+from flashspell.exchange.upload_messages import Upload
+from flashspell.speller.settings import UserSettings
+from flashspell.speller.trust import trusted_targets
 from flashspell.storage.database import Database
 from flashspell.storage.models import active_model
 from flashspell.storage.runs import iter_eeg, load_recording
+from flashspell.storage.tables import StationLinkRow
 from tests.live.virtual import stored_runs
 from tests.private_text.searching import found_in_files
 from tests.real_data import real_data
@@ -123,3 +130,29 @@ def test_a_message_is_deleted_without_trace_and_the_other_stays(site, expected, 
     assert ("cold" in table, "Thank" in table) == (False, True)
     session_id = expected["sessions"]["sessions"][0]["id"]
     assert site.read(f"sessions/{session_id}/text")["messages"] == ["Thank you ", "Open "]
+
+
+def test_a_run_with_a_hole_still_teaches_the_model_and_is_uploaded(site, expected, tmp_path, monkeypatch):
+    site.client.delete(f"{site.path}/messages/{expected['messages'][0]['id']}").raise_for_status()
+    recording, _, _ = free_run(site)
+    with site.database.session() as db:
+        model = Model.from_dict(active_model(db, site.user_id, False).model)
+        db.add(StationLinkRow(url="https://localhost", token="token"))
+    taught = trusted_targets(recording, UserSettings(), model).selections
+    assert [number for number, one in enumerate(taught) if one.target is not None] == [0, 1, 2, 3, 15]
+
+    for consent in ("upload", "free_text"):
+        site.client.put(f"{site.path}/consents/{consent}", json={"given": True, "earlier": True})
+    with app_in_process(tmp_path / "clinic") as clinic:
+
+        def send(upload):
+            with clinic.database.session() as db:
+                sent = Upload.model_validate_json(upload.model_dump_json())
+                return receive_upload(db, sent, clinic.owner.id, "station", "")
+
+        monkeypatch.setattr(uploading, "Clinic", lambda link: nullcontext(SimpleNamespace(send=send)))
+        assert uploading.upload_sessions(site.database) == 1
+        [user] = clinic.client.get("/api/users").json()
+        [session] = clinic.client.get(f"/api/users/{user['id']}/sessions").json()["sessions"]
+        typed = clinic.client.get(f"/api/users/{user['id']}/sessions/{session['id']}/text").json()
+    assert (typed["messages"], session["measures"]["free_selections"]) == (["I am cold ", "Open "], 18)
