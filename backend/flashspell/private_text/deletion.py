@@ -19,7 +19,7 @@ from flashspell.keyboard.catalogue import builtin_layouts, layout_for, layout_la
 from flashspell.keyboard.message import Message
 from flashspell.language.vocabulary import Lesson, Vocabulary, lessons_in
 from flashspell.private_text import places
-from flashspell.private_text.traces import Traces, Unwanted, find_traces, pattern_of, plain
+from flashspell.private_text.traces import Traces, Unwanted, find_traces, plain
 from flashspell.private_text.writing import StoredDraft, Writing
 from flashspell.storage import messages, run_erasure
 from flashspell.storage.database import Database
@@ -210,11 +210,8 @@ class _Plan:
     def change(self, writing: Writing) -> None:
         """Takes the messages out of the draft, the recall key and the vocabulary."""
         message = writing.draft.message
-        text = "" if self.traces.draft_is_erased else message.text
-        for unwanted in sorted(self.traces.in_draft, key=len, reverse=True):
-            text = pattern_of(unwanted).sub("", text)
+        text = self.traces.cut_from(message.text)
         if text != message.text:
-            text = text.lstrip()
             writing.update_draft(message=Message(text, len(text), caps_lock=message.caps_lock))
         if plain(writing.draft.saved_text) in self.traces.texts:
             writing.update_draft(saved_text="")

@@ -32,14 +32,15 @@ def plain(text: str) -> str:
 
 
 @lru_cache(maxsize=256)
-def pattern_of(text: str) -> regex.Pattern[str]:
-    """Matches a plain text where it stands as whole words."""
+def _pattern(text: str, whole_words: bool) -> regex.Pattern[str]:
+    """Matches a plain text from the start of a word on, with the space after it."""
     words = r"\s+".join(map(regex.escape, text.split()))
-    return regex.compile(rf"(?<![\w'’]){words}(?![\w'’])\s*", regex.IGNORECASE)
+    end = r"(?![\w'’])" if whole_words else ""
+    return regex.compile(rf"(?<![\w'’]){words}{end}\s*", regex.IGNORECASE)
 
 
-def _holds(longer: str, text: str) -> bool:
-    return text in longer and pattern_of(text).search(longer) is not None
+def _holds(longer: str, text: str, *, whole_words: bool) -> bool:
+    return text in longer and _pattern(text, whole_words).search(longer) is not None
 
 
 def _tells(text: str) -> bool:
@@ -60,7 +61,8 @@ class Traces:
     """Where unwanted messages are. Texts are `plain`, and selections are numbers by the id of their run.
 
     `typed` has what the erased selections wrote, which can differ from what was filed.
-    `in_draft` are the texts to cut out of the draft. `draft_is_erased` says that its last selection is.
+    `in_draft` has the texts to cut out of the draft, each with whether it stands there as whole words.
+    `draft_is_erased` says that the draft's last selection was erased in the original of this database.
     """
 
     messages: list[FiledMessage]
@@ -69,8 +71,15 @@ class Traces:
     selections: dict[str, set[int]] = field(default_factory=lambda: defaultdict(set))
     priors: list[tuple[str, int]] = field(default_factory=list)
     typed: set[str] = field(default_factory=set)
-    in_draft: set[str] = field(default_factory=set)
+    in_draft: dict[str, bool] = field(default_factory=dict)
     draft_is_erased: bool = False
+
+    def cut_from(self, draft: str) -> str:
+        """Gives the draft without the unwanted messages."""
+        left = "" if self.draft_is_erased else draft
+        for text in sorted(self.in_draft, key=len, reverse=True):
+            left = _pattern(text, self.in_draft[text]).sub("", left)
+        return draft if left == draft else left.lstrip()
 
 
 def find_traces(
@@ -101,8 +110,8 @@ def find_traces(
                 follows_erased = False
         last = passage[-1]
         traces.draft_is_erased = bool(last.text) and (last.run_id, last.number) in unwanted.selections
-    traces.in_draft |= {text for text in search.sought if _tells(text) and all_before is None}
-    traces.in_draft |= traces.texts & {plain(draft)}
+    telling = {text for text in search.sought if _tells(text) and all_before is None}
+    traces.in_draft = dict.fromkeys(telling | (traces.texts & {plain(draft)}), True) | traces.in_draft
     return traces
 
 
@@ -128,7 +137,7 @@ def _passages(selections: Iterable[TypedSelection]) -> Iterator[Passage]:
 
 
 class _Search:
-    """Goes through the passages in order, and remembers which unwanted texts the last one held."""
+    """Goes through the passages in order, and follows each unwanted text through them."""
 
     def __init__(self, unwanted: Unwanted, messages: Sequence[FiledMessage]) -> None:
         named = [message for message in messages if message.id in unwanted.messages.ids]
@@ -146,24 +155,26 @@ class _Search:
         self.sought.discard("")
         self._saved = {plain(message.text) for message in saved}
         self._kept = {plain(message.text) for message in kept}
-        self._held: set[str] = set()
+        self._held: set[str] = set()  # By the text as it stands.
+        self._holders: set[str] = set()  # Texts that held one, and that undo can bring back.
 
     def in_passage(self, passage: Passage, ends_at: datetime | None) -> set[TypedSelection]:
         """The selections that wrote an unwanted message, or that carry its text."""
         texts = [plain(selection.text or "") for selection in passage]
         final = next(filter(None, reversed(texts)), "")
-        whole = "\n".join(texts)
-        carried = {text for text in self.sought if _holds(whole, text) and self._came_whole(text, passage)}
-        self._held = {text for text in carried if _holds(final, text)} | (self.sought & {final})
-        if final not in self._kept and (self._held or self._was_cleared_as_unwanted(passage, ends_at)):
+        first = passage[0]
+        inherited = self._held if len(first.text or "") > first.characters else set()
+        held = [self._follow(one, text, final) for one, text in zip(passage, texts, strict=True)]
+        in_final = next((some for some, text in zip(held[::-1], texts[::-1], strict=True) if text), set())
+        if final not in self._kept and (in_final or self._was_cleared_as_unwanted(passage, ends_at)):
             return set(_after_rest(passage))
         # What another message that is kept says itself stays. What was taken back before its end goes.
-        carried -= self._held
+        held[0] = held[0] | inherited
         erased: set[TypedSelection] = set()
         stretches = groupby(range(len(passage)), lambda place: final.startswith(texts[place]))
-        for leads_to_final, alike in stretches if carried else ():
+        for leads_to_final, alike in stretches:
             places = list(alike)
-            if not leads_to_final and any(_holds(texts[place], text) for place in places for text in carried):
+            if not leads_to_final and any(held[place] - in_final for place in places):
                 erased.update(passage[places[0] : places[-1] + 2])
         return erased
 
@@ -171,18 +182,28 @@ class _Search:
         """Notes the unwanted texts that the draft came by, and gives the selections that wrote the draft."""
         if not last[-1].text:
             return set()
-        self.traces.in_draft |= self._held
+        for text in self._held:  # The user may have gone on without a space.
+            self.traces.in_draft[text] = _holds(plain(last[-1].text), text, whole_words=True)
         on_the_way = (one for one in last if one.text and draft.startswith(plain(one.text)))
         return set(on_the_way) - erased
 
-    def _came_whole(self, text: str, passage: Passage) -> bool:
-        """Whether the text, if it is there, is that message and no chance likeness."""
-        first = passage[0]
-        goes_on = len(first.text or "") > first.characters or any(
-            one.action == Action.UNDO and len(one.text or "") == one.characters > 0 for one in passage
-        )
-        recalled = text in self._saved and any(one.action == Action.RECALL for one in passage)
-        return _tells(text) or recalled or (goes_on and text in self._held)
+    def _follow(self, selection: TypedSelection, now: str, final: str) -> set[str]:
+        """The unwanted texts that the selection left standing as that message, and not by chance."""
+        self._held = {
+            text
+            for text in self.sought
+            if _holds(now, text, whole_words=False)
+            and (
+                text in self._held
+                or text == now == final
+                or (_tells(text) and _holds(now, text, whole_words=True))
+                or (selection.action == Action.RECALL and text in self._saved)
+                or (selection.action == Action.UNDO and now in self._holders)
+            )
+        }
+        if self._held:
+            self._holders.add(now)
+        return self._held
 
     def _was_cleared_as_unwanted(self, passage: Passage, ends_at: datetime | None) -> bool:
         """A caregiver may have edited the text first, so this goes by the time at which it was filed."""

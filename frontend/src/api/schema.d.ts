@@ -786,6 +786,8 @@ export interface paths {
         /**
          * Replace Phrases
          * @description At most 600, of 500 characters each. Empty ones and repeats are dropped.
+         *
+         *     Those that are left out are also taken from stored runs and from the files.
          */
         put: operations["replace_phrases_api_users__user_id__phrases_put"];
         /** Add Phrases */
@@ -825,12 +827,15 @@ export interface paths {
         };
         /**
          * List Messages
-         * @description Newest first.
+         * @description Newest first. Anyone but a caregiver gets only those that the user's consent covers.
          */
         get: operations["list_messages_api_users__user_id__messages_get"];
         put?: never;
         post?: never;
-        /** Delete Messages */
+        /**
+         * Delete Messages
+         * @description Also deletes what was typed and never filed, but for the message being written.
+         */
         delete: operations["delete_messages_api_users__user_id__messages_delete"];
         options?: never;
         head?: never;
@@ -847,7 +852,12 @@ export interface paths {
         get?: never;
         put?: never;
         post?: never;
-        /** Delete Message */
+        /**
+         * Delete Message
+         * @description Deletes it with every copy of its text, and the selections, flashes and EEG that wrote it.
+         *
+         *     After the code `deletion_unfinished` or `traces_remain`, send the same request again.
+         */
         delete: operations["delete_message_api_users__user_id__messages__message_id__delete"];
         options?: never;
         head?: never;
