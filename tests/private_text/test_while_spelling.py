@@ -13,17 +13,12 @@ from tests.web.test_preferences import Person
 
 
 @pytest.fixture
-def person(site):
+def rig(site):
+    """The app's own station for the user, on a virtual clock. It does at once what a route tells it."""
     person = Person(site, settings=BRISK)
     give_model(site.database, person.id, STRENGTH)
-    return person
-
-
-@pytest.fixture
-def rig(site, person):
-    """The app's own station for the user, on a virtual clock. It does at once what a route tells it."""
     rig, entries = VirtualRig(site.database, site.journal, person.id), site.app.state.stations._entries
-    rig.station.worker.post = rig.station.worker.run
+    rig.person, rig.station.worker.post = person, rig.station.worker.run
     entries[person.id] = _Entry(rig.station, sockets=1)
     rig.page.send("start", activity="free")
     yield rig
@@ -40,7 +35,8 @@ def word_keys(state):
     return [key.text.lower() for key in state.board.keys if key.action == "word"]
 
 
-def test_a_deleted_message_is_in_no_file_on_no_key_and_not_shown_with_a_later_consent(site, person, rig):
+def test_a_deleted_message_is_in_no_file_on_no_key_and_not_shown_with_a_later_consent(site, rig):
+    person = rig.person
     spell(rig, "hi", "menu", "new message")
     spell(rig, "zqorbx", "menu", "more", "save")
     assert "zqorbx" in word_keys(spell(rig, "z"))
@@ -72,10 +68,10 @@ def test_a_deleted_message_is_in_no_file_on_no_key_and_not_shown_with_a_later_co
     assert list(skipped.values()).count("deleted") >= 9
 
 
-def test_spelling_goes_on_while_a_long_deletion_holds_the_database(site, person, rig):
+def test_spelling_goes_on_while_a_long_deletion_holds_the_database(site, rig):
     spell(rig, "a")
     with locked(site.database):
-        site.app.state.stations.forget(person.id, lambda writing: None)
+        site.app.state.stations.forget(rig.user_id, lambda writing: None)
         assert spell(rig, "b").text == "Ab"
         assert rig.calls == []
     assert len(rig.runs()) == 2
