@@ -219,11 +219,12 @@ def test_other_roles_read_private_things_only_with_consent_and_never_change_them
     client = site.client_as(role, users=[person.id])
     person.do("PUT picture", content=picture_file())
     person.do("PUT phrases", {"phrases": ["a secret"]})
-    assert all("no_consent" in person.refusal(f"GET {part}", client=client) for part in PRIVATE)
+    parts = PRIVATE if role == "clinician" else PRIVATE[1:]  # No researcher sees the picture.
+    assert all("no_consent" in person.refusal(f"GET {part}", client=client) for part in parts)
     assert "a secret" not in person.ask("GET layouts/fast", client=client).text
     person.do("PUT consents/free_text", {"given": True, "earlier": True})
-    assert all(person.ask(f"GET {part}", client=client).is_success for part in PRIVATE)
-    assert [entry.action for entry in person.log].count("free_text_read") == len(PRIVATE)
+    assert all(person.ask(f"GET {part}", client=client).is_success for part in parts)
+    assert [entry.action for entry in person.log].count("free_text_read") == len(parts)
     for request in ("DELETE picture", "PUT phrases", "DELETE messages", "DELETE vocabulary"):
         assert "forbidden" in person.refusal(request, {"phrases": []}, client)
 

@@ -38,7 +38,7 @@ WITHOUT_PRIVATE_TEXT: dict[str, str] = {
     "assignments": "account_id user_id",
     "audit": "id at actor address action user_id detail",
     "server_settings": "name content",
-    "users": "id name pseudonym settings consents synthetic trial warned_at created_at",
+    "users": "id name pseudonym settings consents synthetic trial warned_at created_at date_shift_days",
     "sessions": "id user_id source amplifier started_at ended_at content_hash uploaded_at journal_id",
     "runs": (
         "id session_id mode started_at ended_at outcome settings rate_hz channels model_id target_text "
@@ -52,8 +52,8 @@ WITHOUT_PRIVATE_TEXT: dict[str, str] = {
     "selections": "run_id index at outcome target rest duration_s flashing_s",
     "models": "id user_id created_at activated_at reason simulated basis delay_ms run_ids",
     "messages": "id user_id at saved simulated",
-    "calls": "id user_id reason cause simulated raised_at answered_at ended_at",
-    "cut_offs": "id user_id cause simulated since until",
+    "calls": "id user_id reason cause simulated raised_at answered_at ended_at uploaded",
+    "cut_offs": "id user_id cause simulated since until uploaded",
     "documents": "user_id name updated_at",
     "layouts": "user_id updated_at",
     "pictures": "user_id media_type content updated_at",

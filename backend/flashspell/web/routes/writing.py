@@ -12,7 +12,7 @@ from flashspell.private_text.consent import ALWAYS, readable_messages
 from flashspell.storage import messages
 from flashspell.storage.documents import VOCABULARY, load_document
 from flashspell.storage.tables import MessageRow
-from flashspell.web.access import CurrentAccount, Db, may_read_since
+from flashspell.web.access import CurrentAccount, Db, may_read_since, shown_shift
 from flashspell.web.deleting import UserDeleter, UserReadInFull
 from flashspell.web.preferences import CAUGHT_UP, UserReadInPrivate
 
@@ -56,7 +56,11 @@ def list_messages(
         rows = list(messages.list_messages(db, user.id, since, saved_only, offset, limit))
     else:
         rows = _covered(db, user.id, since, saved_only, offset + limit)[offset:]
-    return [KeptMessage.model_validate(row, from_attributes=True) for row in rows]
+    shift = shown_shift(caller, user)
+    return [
+        KeptMessage(id=row.id, at=row.at - shift, text=row.text, saved=row.saved, simulated=row.simulated)
+        for row in rows
+    ]
 
 
 @router.delete("/messages", status_code=204)
