@@ -1,4 +1,4 @@
-"""An amplifier in a process of its own, so that it can be killed. Each line of input is a flash seen."""
+"""An amplifier in a process of its own, so that it can be killed. Its input is the flashes seen."""
 
 import subprocess
 import sys
@@ -21,6 +21,10 @@ class CapProcess:
         if process := self._process:
             print(onset_s, file=process.stdin, flush=True)
 
+    def set_slipped(self, slipped):
+        """Every electrode is flat while it has slipped."""
+        print("slipped" if slipped else "in place", file=self._process.stdin, flush=True)
+
     def kill(self):
         process, self._process = self._process, None
         if process:
@@ -32,4 +36,7 @@ if __name__ == "__main__":
     with Amplifier(sys.argv[1], unit="microvolts") as amplifier:
         print("sending", flush=True)
         for line in sys.stdin:
-            amplifier.respond(float(line), STRENGTH)
+            if line.strip() in ("slipped", "in place"):
+                amplifier.spoil = lambda samples_uv, _, on=line.strip() == "in place": on * samples_uv
+            else:
+                amplifier.respond(float(line), STRENGTH)

@@ -1,6 +1,7 @@
 """Seeded faults during live spelling, with real processes. The user and the EEG are simulated."""
 
 import contextlib
+import math
 import random
 import sys
 import time
@@ -15,16 +16,18 @@ from flashspell.storage.tables import SelectionRow
 from tests.benchmarks.disk import full_disk, small_disk
 from tests.benchmarks.home import Home
 from tests.benchmarks.report import print_report
-from tests.browser.caregiver import button
+from tests.browser.caregiver import SET_HIDDEN, button
 from tests.browser.harness import launch_chromium
 from tests.live.virtual import live_and_again, stored_runs
-from tests.loopback import confine_lsl
+from tests.loopback import confine_lsl, leave_computer_alone
 from tests.postgres import running_postgres
 from tests.serving import ServerProcess
 from tests.storage.outages import locked
 
 SEED = 1
 ROUNDS = 8  # Of 15 faults each.
+ROUNDS_FOR_A_LONG_ONE = 4  # In a long round, 15 more faults wait for an alarm, a sleep or a call.
+PROMISED_S = 60
 
 
 def server_killed(home, chance):
@@ -104,6 +107,105 @@ def killed_while_full(home, chance):
         return through_an_outage(home, chance) and server_killed(home, chance) and home.spells_on()
 
 
+@contextlib.contextmanager
+def amplifier_dead(home):
+    home.cap.kill()
+    yield "No signal from the amplifier"
+    home.meanwhile(home.cap.start)
+
+
+@contextlib.contextmanager
+def cap_slipped(home):
+    home.cap.set_slipped(True)
+    yield "The cap has lost contact"
+    home.cap.set_slipped(False)
+
+
+@contextlib.contextmanager
+def page_hidden(home):
+    home.page.evaluate(SET_HIDDEN, True)
+    yield "The letters are out of sight"
+    home.page.evaluate(SET_HIDDEN, False)
+
+
+@contextlib.contextmanager
+def page_closed(home):
+    home.page.context.close()
+    yield "No screen shows the letters"
+    home.page = home.open_tab()
+    button(home.page, "Continue on this device").click()
+
+
+@contextlib.contextmanager
+def network_dead(home):
+    home.relay.swallowing = True
+    yield "cannot call for help"
+    home.relay.cut()
+    home.relay.swallowing = False
+
+
+@contextlib.contextmanager
+def stray_tap(home):
+    home.page.mouse.click(300, 300)
+    yield "The flashing was stopped"
+    button(home.page, "Continue").click()
+
+
+@contextlib.contextmanager
+def server_dead(home):
+    home.kills_s.append(lsl_now())
+    home.server.kill()
+    yield "No connection to Flashspell"
+    home.meanwhile(home.server.start)
+
+
+def until_the_alarm(cut_off):
+    """The cut-off lasts until the kitchen sounds and names it."""
+
+    def fault(home, chance):
+        with cut_off(home) as words:
+            began_s = time.monotonic()
+            sounded = home.sounds(words)
+            home.alarms_s.append(time.monotonic() - began_s)
+        return sounded
+
+    fault.__name__, fault.may_alarm = f"{cut_off.__name__}, until the alarm", True
+    return fault
+
+
+def in_sleep(brief):
+    """The user has to be asleep still, and then to wake it alone."""
+
+    def fault(home, chance):
+        home.dozing = True
+        asleep = home.selects("Menu", "More", "Sleep")
+        home.wait(chance.uniform(1, 5))
+        coped = brief(home, chance) and home.flashes_again() and home.state["rest"] == "asleep"
+        home.dozing = False
+        return asleep and coped and home.until(lambda: home.state["rest"] == "awake")
+
+    fault.__name__ = f"{brief.__name__} in sleep"
+    return fault
+
+
+def in_a_call(brief):
+    """The call has to sound still, with its reason, and the user to see the answer."""
+
+    def fault(home, chance):
+        called = home.selects("Menu", "Needs", "Suction") and home.sounds("I need suction.")
+        coped = brief(home, chance) and home.flashes_again() and home.state["help"]
+        coped = coped and home.until(lambda: home.kitchen.get_by_text("No connection").count() == 0)
+        coped = coped and home.sounds("I need suction.")
+        button(home.kitchen, "I am coming").click()
+        return called and coped and home.is_told("owner has heard your call")
+
+    fault.__name__ = f"{brief.__name__} in a call"
+    return fault
+
+
+CUT_OFFS = [amplifier_dead, cap_slipped, page_hidden, page_closed, network_dead, stray_tap, server_dead]
+BRIEF = [server_killed, amplifier_gone, socket_cut, page_reloaded]
+LONG = [*map(until_the_alarm, CUT_OFFS), *map(in_sleep, BRIEF), *map(in_a_call, BRIEF)]
 ANYWHERE = [server_killed, amplifier_gone, socket_cut, page_reloaded, two_tabs]
 ON_SQLITE = [database_locked, killed_while_locked, disk_full, killed_while_full]
 
@@ -112,9 +214,11 @@ def inflict(home, faults, chance, outcomes):
     home.spells_on()
     for fault in chance.sample(faults, len(faults)):
         home.wait(chance.uniform(0, 2.5))
-        wrong, began_s = len(home.wrong), time.monotonic()
+        wrong, alarms, began_s = len(home.wrong), len(home.alarms), time.monotonic()
         coped = fault(home, chance) and home.spells_on() and home.until(lambda: not _storage_down(home))
         outcomes[fault.__name__].append((coped, len(home.wrong) - wrong, time.monotonic() - began_s))
+        if not hasattr(fault, "may_alarm"):
+            home.needless_alarms += len(home.alarms) - alarms
         print(
             "." if coped else f"\nnot through {fault.__name__}: {home.state['held']}", end="", file=sys.stderr
         )
@@ -146,6 +250,7 @@ def count_losses(home):
         lost_selections=(Counter(home.shown[1:]) - stored).total() + len(home.setbacks),
         wrong_selections=len(home.wrong),
         decoded_differently=differing,
+        needless_alarms=home.needless_alarms,
     ), float(max(holes_s))
 
 
@@ -159,26 +264,37 @@ def live_through(browser, faults, chance, outcomes, postgres=None):
             inflict(home, faults, chance, outcomes)
         server.stop()
         print(f"\nwrong: {home.wrong}; set back: {home.setbacks}", file=sys.stderr)
-        return count_losses(home)
+        return *count_losses(home), home.alarms_s
 
 
 def main(rounds=ROUNDS):
     confine_lsl()
+    leave_computer_alone()
     chance, outcomes = random.Random(SEED), defaultdict(list)
     with sync_playwright() as playwright, running_postgres() as postgres:
         browser = launch_chromium(playwright)
         results = [
             live_through(browser, [*ANYWHERE, *ON_SQLITE] * rounds, chance, outcomes),
             live_through(browser, [*ANYWHERE, database_stopped] * rounds, chance, outcomes, postgres),
+            live_through(browser, LONG * math.ceil(rounds / ROUNDS_FOR_A_LONG_ONE), chance, outcomes),
         ]
     rows = [["Fault (simulated user)", "times", "spelled on", "wrong", "median s until spelled on"]]
     for name, runs in sorted(outcomes.items()):
         coped, wrong, times_s = zip(*runs, strict=True)
         rows.append([name.replace("_", " "), len(runs), sum(coped), sum(wrong), float(np.median(times_s))])
-    totals = {name: sum(counts[name] for counts, _ in results) for name in results[0][0]}
+    totals = {name: sum(counts[name] for counts, *_ in results) for name in results[0][0]}
     figures = {"faults": sum(row[1] for row in rows[1:]), "resumed": sum(row[2] for row in rows[1:])}
-    print_report(rows, figures | totals | {"lost_eeg_max_s": max(lost_s for _, lost_s in results)})
+    alarms_s = [alarm_s for *_, some in results for alarm_s in some]
+    figures |= totals | {
+        "lost_eeg_max_s": max(lost_s for _, lost_s, _ in results),
+        "cut_offs": len(alarms_s),
+        "alarm_min_s": min(alarms_s),
+        "alarm_max_s": max(alarms_s),
+    }
+    print_report(rows, figures)
+    mishaps = sum(count for name, count in totals.items() if name != "selections")
+    return int(bool(mishaps) or figures["resumed"] < figures["faults"] or max(alarms_s) > PROMISED_S)
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    sys.exit(main(*map(int, sys.argv[1:])))

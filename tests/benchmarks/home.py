@@ -3,6 +3,7 @@
 import json
 import math
 import time
+from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
@@ -13,7 +14,7 @@ from tests.acquisition.amplifier import unique_name
 from tests.benchmarks.cap import CapProcess
 from tests.benchmarks.live_speller import STRENGTH, wished_cell
 from tests.benchmarks.relay import Relay
-from tests.browser.caregiver import button
+from tests.browser.caregiver import COUNT_TONES, button
 from tests.browser.harness import open_app
 from tests.calibrated import give_model
 
@@ -23,7 +24,11 @@ PATIENCE_S = 90
 
 
 class Home:
-    """`shown` holds the message after each selection that a page was told of, and `wrong` the mistakes."""
+    """`shown` holds the message after each selection that a page was told of, and `wrong` the mistakes.
+
+    The user writes on, unless they are `dozing` or have `wishes`: the labels of keys to select first.
+    The `kitchen` is a caregiver's page on another device, and `alarms` are all that the server sent it.
+    """
 
     def __init__(self, browser, server):
         self.server, self.relay, self.cap = server, Relay(server.port), CapProcess(unique_name())
@@ -32,12 +37,17 @@ class Home:
         give_model(server.database, self.user_id, STRENGTH)
         self.state, self.shown, self.wrong, self.setbacks, self.kills_s = None, [""], [], [], []
         self._browser, self._threads = browser, ThreadPoolExecutor(1)
+        self.wishes, self.dozing, self.alarms = deque(), False, {}
+        self.alarms_s, self.needless_alarms, self._flashes = [], 0, 0
+        self.kitchen = open_app(browser, server, "#/users", prepare=self._listen_in)
+        self.kitchen.get_by_role("heading", name="Who is spelling?").click()
         self.cap.start()
         self.page = self.open_tab()
         button(self.page, "Skip the check").click()
 
     def close(self):
         self.page.context.close()
+        self.kitchen.context.close()
         self.cap.kill()
         self.relay.close()
 
@@ -50,10 +60,10 @@ class Home:
         )
 
     def wait(self, duration_s):
-        self.page.wait_for_timeout(1000 * duration_s)
+        self.kitchen.wait_for_timeout(1000 * duration_s)
 
     def until(self, condition):
-        """Whether it came true in time. Waiting through the page keeps its events arriving."""
+        """Whether it came true in time. Waiting through a page keeps its events arriving."""
         deadline_s = time.monotonic() + PATIENCE_S
         while not condition() and time.monotonic() < deadline_s:
             self.wait(0.05)
@@ -71,6 +81,39 @@ class Home:
 
     def is_told(self, text, page=None):
         return self.until((page or self.page).get_by_text(text).first.is_visible)
+
+    def flashes_again(self):
+        """By more flashes than were under way."""
+        self.wait(1)
+        enough = self._flashes + 4
+        return self.until(lambda: self._flashes >= enough)
+
+    def selects(self, *labels):
+        self.wishes.extend(labels)
+        return self.until(lambda: not self.wishes)
+
+    def sounds(self, text):
+        """Whether the kitchen comes to show this, and to play tones while it does."""
+        if not self.until(self.kitchen.get_by_role("alert").filter(has_text=text).first.is_visible):
+            return False
+        tones = self.kitchen.evaluate("tones")
+        return self.until(lambda: self.kitchen.evaluate("tones") > tones)
+
+    def _listen_in(self, page):
+        def note(text):
+            calls = json.loads(text)["calls"]
+            self.alarms |= {call["at"]: call["cause"] for call in calls if call["reason"] == "cut_off"}
+
+        page.add_init_script(COUNT_TONES)
+        page.on("websocket", lambda socket: socket.on("framereceived", note))
+
+    def _wished_cell(self, state):
+        labels = [key["label"] for key in state["board"]["keys"]]
+        if self.wishes and self.wishes[0] in labels:
+            return labels.index(self.wishes[0])
+        if self.dozing and state["rest"] != "awake":
+            return None
+        return wished_cell(state["text"], state["board"]["keys"])
 
     def _follow(self, socket):
         if socket.url.endswith("/live"):
@@ -90,8 +133,10 @@ class Home:
     def _judge(self, before, state):
         last = state["last"]
         if before and last and last != before["last"] and last["cell"] is not None:
-            if last["cell"] != wished_cell(before["text"], before["board"]["keys"]):
+            if last["cell"] != self._wished_cell(before):
                 self.wrong.append((before["text"][-20:], last["label"]))
+            elif self.wishes and last["label"] == self.wishes[0]:
+                self.wishes.popleft()
             self.shown.append(state["text"])
         elif not state["text"].startswith(self.shown[-1]):
             self.setbacks.append((self.shown[-1][-20:], state["text"][-20:]))
@@ -101,7 +146,8 @@ class Home:
         if message["type"] == "pong":
             link.offset_s = min(link.offset_s, lsl_now() - message["browser_ms"] / 1000)
         elif message["type"] == "shown":
-            wished = wished_cell(link.state["text"], link.state["board"]["keys"])
+            self._flashes += 1
+            wished = self._wished_cell(link.state)
             for flash in message["flashes"]:
                 if flash["onset_ms"] is not None and wished in link.cells[flash["id"]]:
                     self.cap.respond(flash["onset_ms"] / 1000 + link.offset_s)

@@ -16,7 +16,7 @@ from tests.benchmarks.report import print_report
 from tests.benchmarks.timed_server import server_latencies_ms
 from tests.live.screen import StandInScreen
 from tests.live.virtual import stored_runs
-from tests.loopback import confine_lsl
+from tests.loopback import confine_lsl, leave_computer_alone
 from tests.serving import ServerProcess, wait_until
 from tests.synthetic import SIXTY_FOUR, synthetic_recording
 
@@ -83,6 +83,7 @@ def live_calibration(server, name, channels, rate_hz):
 
 def main():
     confine_lsl()
+    leave_computer_alone()
     starts_s = [startup_s() for _ in range(STARTS)]
     measured = {}
     with tempfile.TemporaryDirectory() as folder, TimedServer(folder) as server:

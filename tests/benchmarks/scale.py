@@ -8,11 +8,12 @@ from tests.benchmarks.growth import growth_rows, measure_growth
 from tests.benchmarks.history import measure_history
 from tests.benchmarks.report import print_report, print_table
 from tests.benchmarks.soak import measure_soak
-from tests.loopback import confine_lsl
+from tests.loopback import confine_lsl, leave_computer_alone
 
 
 def main():
     confine_lsl()
+    leave_computer_alone()
     figures = measure_crowd()
     rows, history = measure_history()
     print_table(rows)

@@ -9,7 +9,7 @@ from playwright.sync_api import sync_playwright
 
 from tests.benchmarks.report import print_report
 from tests.browser.outside import Bench, Errors, settings_for
-from tests.loopback import confine_lsl
+from tests.loopback import confine_lsl, leave_computer_alone
 
 WORD = "WATER"
 CASES = (("row-column", 4, "channel"), ("checkerboard", 2, "stream"), ("five-flash", 2, "channel"))
@@ -58,6 +58,7 @@ def main():
     if not shutil.which("Xvfb"):
         sys.exit("Xvfb must be installed: it is the virtual screen whose pixels are read")
     confine_lsl()
+    leave_computer_alone()
     rows, words, cases = [["Paradigm", "spelled", *HEADINGS]], {}, []
     with sync_playwright() as playwright:
         for paradigm, sequences, sensor in CASES:

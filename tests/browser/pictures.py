@@ -9,10 +9,10 @@ from playwright.sync_api import expect, sync_playwright
 
 from flashspell.speller.settings import CalibrationPlan, Pace
 from flashspell.storage.users import get_user
-from tests.browser.caregiver import button, expect_stopped, key, message, wait_for
+from tests.browser.caregiver import button, expect_stopped, finish, key, message, wait_for
 from tests.browser.harness import TABLET_LANDSCAPE, launch_chromium, open_app
 from tests.browser.wearer import BRISK, Wearer, add_returning_user
-from tests.loopback import confine_lsl
+from tests.loopback import confine_lsl, leave_computer_alone
 from tests.serving import ServerProcess
 
 FOLDER = Path(__file__).parents[2] / "docs" / "images"
@@ -56,7 +56,7 @@ def picture_the_set_up(browser, server):
         expect(page.get_by_test_id("copy-results").locator("span")).to_have_count(2)
         save(page, "check")
         page.keyboard.press("Escape")
-        button(page, "Finish").click()
+        finish(page)
         page.context.close()
 
 
@@ -105,6 +105,7 @@ def select(page, target):
 
 if __name__ == "__main__":
     confine_lsl()
+    leave_computer_alone()
     FOLDER.mkdir(exist_ok=True)
     with (
         tempfile.TemporaryDirectory() as data,

@@ -65,5 +65,11 @@ window.SpeechSynthesisUtterance = class {
 };
 speechSynthesis.getVoices = () =>
   ["First", "Chosen"].map((name) => ({ name, lang: "en-GB", localService: true, default: false }));
-speechSynthesis.speak = ({ text, voice, rate }) =>
-  station.spoken.push({ text, voice: voice?.name, rate, inTap: window.event?.type === "click" });
+speechSynthesis.speak = (utterance) => {
+  const { text, voice, rate } = utterance;
+  const inTap = window.event?.type === "click";
+  station.spoken.push({ text, voice: voice?.name, rate, inTap });
+  // As Safari does, it says nothing and tells nothing until it has been asked within a tap.
+  station.maySpeak ||= inTap;
+  if (station.maySpeak) setTimeout(() => [utterance.onstart?.(), utterance.onend?.()]);
+};

@@ -174,11 +174,11 @@ def test_a_call_for_help_sounds_on_every_device_until_one_answers(server, open_p
         # This browser has no voice, so what the user says is shown in both places instead.
         for label in ("Menu", "Yes"):
             spell(screen, wearer, label)
-        expect(screen.get_by_text("That was not spoken aloud")).to_be_visible()
+        expect(screen.get_by_text("Not spoken aloud: Yes.")).to_be_visible()
         expect(kitchen.get_by_text("“Yes.”")).to_be_visible()
         screenshot(screen, "heard-and-unspoken"), screenshot(kitchen, "unspoken")
         button(kitchen, "Seen").click()
-        expect(screen.get_by_text("That was not spoken aloud")).to_have_count(0)
+        expect(screen.get_by_text("Not spoken aloud: Yes.")).to_have_count(0)
         screen.keyboard.press("Escape")
         finish(screen)
 

@@ -17,6 +17,11 @@ from tests.browser.scripted_station import ScriptedStation
 
 BLACK, WHITE, AMBER = [0, 0, 0], [255, 255, 255], [255, 209, 102]
 ENDLESS = [(0,)] * 400
+BRIGHTNESS = """() => {
+    const canvas = document.querySelector("canvas");
+    const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+    return data.reduce((sum, value, index) => sum + (index % 4 < 3 ? value : 0), 0);
+}"""
 
 
 @pytest.fixture
@@ -176,18 +181,23 @@ def test_free_spelling_shows_its_two_lines_and_says_what_happened_and_how_to_wak
     expect(page.locator(".stage-foot")).to_contain_text("Shift")
     screenshot(page, "keyboard-72")
 
-    station.push(Speak(text="I want"))
-    primer, spoken = page.evaluate("station.spoken")
-    assert primer["inTap"]
+    station.push(Speak(id=7, text="I want"))
+    (report,) = station.until_sent("spoken")
+    assert (report.id, report.outcome) == (7, "spoken")
+    *primers, spoken = page.evaluate("station.spoken")
+    assert any(primer["inTap"] for primer in primers)
     assert spoken == {"text": "I want", "voice": "Chosen", "rate": 0.8, "inTap": False}
 
-    layout = load_layout("fast")
-    board, _ = Resting("asleep", UserSettings(), layout).board(layout.menus[0])
+    awake = page.evaluate(BRIGHTNESS)
+    board, _ = Resting("asleep", UserSettings(), load_layout("fast")).board()
     station.show(rest="paused", board=board, shift=False)
     expect(status).to_have_text("Paused. To go on, count the flashes of “Wake up”.")
     station.show(rest="asleep")
     expect(status).to_have_text("Asleep. To wake it, select “Wake up” twice in a row.")
-    expect(page.locator("[data-cell][aria-current]")).to_have_text("Wake up")
+    wait_for(page, lambda: page.evaluate(BRIGHTNESS) < awake / 10)
+    box, screen = key(page, "Wake up").bounding_box(), page.viewport_size
+    assert box["width"] * box["height"] < 0.02 * screen["width"] * screen["height"]
+    assert_accessible(page)
     screenshot(page, "asleep")
 
 

@@ -20,13 +20,13 @@ def person(site):
 
 @pytest.fixture
 def start_spelling(site, person):
-    """The app's own station for the user, but on a virtual clock: what it is told waits for its next step."""
+    """The app's own station for the user, but on a virtual clock and without a thread of its own."""
     entries = site.app.state.stations._entries
 
     def start():
         assert site.journal.flush(60)
         rig = VirtualRig(site.database, site.journal, person.id)
-        rig.station.worker.post = rig._outcomes.append
+        rig.station.worker.post = rig.station.worker.run
         entries[person.id] = _Entry(rig.station, sockets=1)
         rig.page.send("start", activity="free")
         rig.run_until(lambda state: rig.page.is_flashing)

@@ -66,6 +66,7 @@ def test_the_screen_stays_on_in_full_screen_until_the_matrix_is_left(spelling):
 
     spelling.tap("//*[@data-cell]")
     spelling.tap_button("Finish")
+    spelling.tap_button("Finish, I take over")
     spelling.tap_button("Back to set-up")
     expect_locks(spelling, 0)
 

@@ -31,6 +31,7 @@ export function Stage({ controls, maySleep }: { controls: Controls; maySleep: bo
     document.title = `${t("stage.title")} · Flashspell`;
   }, []);
 
+  const unspoken = state.status.unspoken.at(-1);
   const display = { ...state.display, patch_corner: patchCorner(state) };
   return (
     <main
@@ -44,7 +45,7 @@ export function Stage({ controls, maySleep }: { controls: Controls; maySleep: bo
       <header class="stage-head">
         <RunLines state={state} />
         <p class="stage-status" role="status" data-rest={state.rest} data-nothing={state.last?.cell === null}>
-          {state.status.unspoken.length > 0 && <strong>{t("speech.notSpoken")}</strong>}
+          {unspoken && <strong dir="auto">{t("speech.notSpoken", { text: unspoken })}</strong>}
           {running && statusOf(state)}
         </p>
       </header>

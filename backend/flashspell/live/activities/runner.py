@@ -76,9 +76,7 @@ class ActivityRunner:
         """Ends the activity and the use of the station, at a caregiver's word."""
         phase = self._parts.machine.state.phase
         last = phase.last if isinstance(phase, Idle) else self._last_activity()
-        self._parts.machine.send(
-            UseFinished(by, replace(last, selection=None))
-        )
+        self._parts.machine.send(UseFinished(by, replace(last, selection=None)))
         self._close("stopped")
 
     def abandon(self) -> None:
