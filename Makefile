@@ -10,7 +10,7 @@ VENV_PYTHON := "$(BIN)/python"
 NPM := $(VENV_PYTHON) frontend/npm.py
 PAGES := backend/flashspell/web/static/index.html
 PAGE_SOURCES := $(wildcard frontend/*.* frontend/public/* frontend/src/*.* frontend/src/*/*.* frontend/src/*/*/*.*)
-.PHONY: run test test-webkit lint check-install api-types wheel pages
+.PHONY: run test test-alarms test-webkit lint check-install api-types wheel pages
 
 run: $(PAGES)
 	$(VENV_PYTHON) -m flashspell serve
@@ -19,6 +19,10 @@ test: .venv/dev-installed $(PAGES)
 	$(VENV_PYTHON) -m tests.browser.install
 	$(NPM) test
 	$(VENV_PYTHON) -m tests.run
+
+test-alarms: .venv/dev-installed $(PAGES)
+	$(VENV_PYTHON) -m tests.browser.install
+	$(VENV_PYTHON) -m pytest -q tests/browser/test_cut_offs.py
 
 test-webkit: .venv/dev-installed $(PAGES)
 	$(VENV_PYTHON) -m pytest -q tests/webkit

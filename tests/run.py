@@ -14,6 +14,7 @@ import psutil
 # The longest come first, so that none is left to run alone at the end.
 LONGEST = [f"tests/browser/test_{name}.py" for name in ("replay", "newcomer", "caregivers_day")]
 ALONE = "tests/browser/test_outside_proof.py"  # It watches pixels, and misses them beside other browsers.
+APART = "tests/browser/test_cut_offs.py"  # It waits minutes for alarms, and is `make test-alarms`.
 FIRST = "tests/acquisition"  # Dozens of streams at once, each judged to the millisecond.
 ON_LSL = ["tests/live/test_stream_hazards.py", "tests/live/test_socket.py"]
 BY_FILE = ["--dist", "loadfile", "--no-loadscope-reorder"]
@@ -36,8 +37,8 @@ def second_try(folder, lane, paths):
 
 def main():
     browser = sorted(path.as_posix() for path in Path("tests/browser").glob("test_*.py"))
-    together = [path for path in dict.fromkeys([*LONGEST, *ON_LSL, *browser]) if path != ALONE]
-    ignored = [f"--ignore={path}" for path in (FIRST, ALONE, *together)]
+    together = [path for path in dict.fromkeys([*LONGEST, *ON_LSL, *browser]) if path not in (ALONE, APART)]
+    ignored = [f"--ignore={path}" for path in (FIRST, ALONE, APART, *together)]
     with (
         tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
         tempfile.TemporaryFile() as output,

@@ -36,7 +36,9 @@ if __name__ == "__main__":
     with Amplifier(sys.argv[1], unit="microvolts") as amplifier:
         print("sending", flush=True)
         for line in sys.stdin:
-            if line.strip() in ("slipped", "in place"):
-                amplifier.spoil = lambda samples_uv, _, on=line.strip() == "in place": on * samples_uv
+            if line.strip() == "slipped":
+                amplifier.spoil = lambda samples_uv, _: 0 * samples_uv
+            elif line.strip() == "in place":
+                amplifier.spoil = lambda samples_uv, _: samples_uv
             else:
                 amplifier.respond(float(line), STRENGTH)

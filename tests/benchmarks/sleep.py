@@ -3,7 +3,7 @@
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from itertools import cycle
+from itertools import cycle, product
 
 import numpy as np
 
@@ -42,11 +42,12 @@ class RunningEeg:
         return next(self._scores)
 
 
-def measure(person):
+def measure(case):
+    name, person = case
     train, test = (
         [read_recording(path) for path in recording_files(person, kind)] for kind in ("train", "test")
     )
-    settings = preset("fast")
+    settings = preset(name)
     model = calibrate(train, settings)
 
     def simulation(responses):
@@ -54,15 +55,14 @@ def measure(person):
 
     usual = simulation(Responses.measured(model, test))
     idle = [usual, *(simulation(RunningEeg(model, test, gain)) for gain in (1, 2))]
-    counts = [one.acts_in_sleep(HOURS) for one in idle]
+    wakings, calls = zip(*(one.acts_in_sleep(HOURS) for one in idle), strict=True)
     times_s = [usual.seconds_to_wake() for _ in range(WAKINGS)]
-    wakings, calls = zip(*counts, strict=True)
-    return [person, *wakings, sum(calls), *np.percentile(times_s, [50, 90]).tolist()]
+    return [f"{name}, {person}", *wakings, sum(calls), *np.percentile(times_s, [50, 90]).tolist()]
 
 
 def main():
     with ProcessPoolExecutor(2) as pool:
-        rows = list(pool.map(measure, PEOPLE))
+        rows = list(pool.map(measure, product(("fast", "classic"), PEOPLE)))
     heads = [
         f"Simulated, {HOURS} h each",
         "false wakings",

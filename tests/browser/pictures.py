@@ -27,6 +27,19 @@ FREEZE = """
     };
     window.requestAnimationFrame = (draw) => requestFrame((timeMs) => window.frozen || draw(timeMs));
 """
+# This browser has no voice, and the pictures should not all say so.
+A_VOICE = """
+    window.SpeechSynthesisUtterance = class {};
+    speechSynthesis.getVoices = () => [{ name: "Voice", lang: "en-GB", localService: true }];
+    speechSynthesis.speak = (utterance) => setTimeout(() => utterance.onend?.());
+"""
+
+
+def open_tablet(browser, server, route, script=""):
+    def prepare(page):
+        page.add_init_script(A_VOICE + script)
+
+    return open_app(browser, server, route, size=TABLET_LANDSCAPE, prepare=prepare)
 
 
 def save(page, name):
@@ -47,7 +60,7 @@ def picture_the_set_up(browser, server):
     user_id = add_returning_user(server, "Example user", settings)
     with Wearer(user_id, "Simulated amplifier") as wearer:
         wearer.amplifier.spoil = without_p4
-        page = open_app(browser, server, f"#/users/{user_id}", size=TABLET_LANDSCAPE)
+        page = open_tablet(browser, server, f"#/users/{user_id}")
         expect(page.get_by_text("P4: no signal")).to_be_visible()
         save(page, "set-up")
         wearer.amplifier.spoil = lambda samples_uv, _times_s: samples_uv
@@ -60,18 +73,31 @@ def picture_the_set_up(browser, server):
         page.context.close()
 
 
+def picture_sleep_and_an_alarm(browser, server):
+    user_id = add_returning_user(server, "Second example", BRISK.model_copy(update={"layout": "classic"}))
+    with Wearer(user_id) as wearer:
+        page = open_tablet(browser, server, f"#/users/{user_id}")
+        button(page, "Skip the check").click()
+        wearer.wishes.append(int(key(page, "End").get_attribute("data-cell")))
+        expect(key(page, "Wake up")).to_be_attached()
+        page.wait_for_timeout(300)
+        save(page, "asleep")
+        kitchen = open_tablet(browser, server, "#/users")
+        kitchen.get_by_role("heading", name="Who is spelling?").click()
+        wearer.amplifier.spoil = lambda samples_uv, _times_s: 0 * samples_uv
+        expect(kitchen.get_by_role("alert")).to_be_visible()
+        save(kitchen, "alarm")
+        finish(page)
+        for one in (page, kitchen):
+            one.context.close()
+
+
 def picture_spelling(browser, server):
     settings = BRISK.model_copy(update={"pace": Pace(pause_s=1.5, word_pause_s=0)})
     user_id = add_returning_user(server, "Visitor", settings, simulated=True)
     with server.database.session() as db:
         get_user(db, user_id).trial = True
-    page = open_app(
-        browser,
-        server,
-        f"#/users/{user_id}",
-        size=TABLET_LANDSCAPE,
-        prepare=lambda page: page.add_init_script(FREEZE),
-    )
+    page = open_tablet(browser, server, f"#/users/{user_id}", FREEZE)
     page.get_by_role("slider").fill("4")
     button(page, "Start spelling").click()
     expect(button(page, "Stop flashing")).to_be_visible()
@@ -114,4 +140,5 @@ if __name__ == "__main__":
     ):
         browser = launch_chromium(playwright)
         picture_the_set_up(browser, server)
+        picture_sleep_and_an_alarm(browser, server)
         picture_spelling(browser, server)

@@ -8,8 +8,11 @@ from flashspell.keyboard.layout import Key, Layout, Menu
 from flashspell.live.events import CallsAnswered, MissedCallsSeen, PresenceAnnounced
 from flashspell.speller.presets import preset
 from flashspell.speller.settings import CalibrationPlan, Pace
-from flashspell.storage.documents import DRAFT, save_document
+from flashspell.storage.backup import restore_backup, write_backup
+from flashspell.storage.database import Database
+from flashspell.storage.documents import DRAFT, STATION, save_document
 from flashspell.storage.layouts import add_layout
+from flashspell.storage.stations import documents_by_user
 from flashspell.storage.tables import CallRow, CutOffRow, DocumentRow, MessageRow
 from tests.live.conftest import BRISK, change_settings, spelling_freely
 from tests.live.virtual import live_and_again
@@ -174,6 +177,17 @@ def test_a_draft_of_the_first_release_still_resumes_stopped_asleep_and_calling(m
         save_document(db, rig.user_id, DRAFT, {"version": 1, "message": {"text": "Hi"}, "at": at, **flags})
     state = make_rig(like=rig).state
     assert (state.text, state.held, state.help, state.rest) == ("Hi", "caregiver", True, "asleep")
+
+
+def test_after_a_restore_nobody_counts_as_cut_off_since_the_backup(make_rig, tmp_path):
+    rig = flashing(make_rig)
+    assert rig.journal.flush(60)
+    write_backup(rig.database, tmp_path / "backup.sqlite")
+    with Database(tmp_path / "restored") as restored:
+        restore_backup(restored, tmp_path / "backup.sqlite", replace=False)
+        for database, in_use in ((rig.database, [True]), (restored, [])):
+            with database.session() as db:
+                assert [stored["in_use"] for stored in documents_by_user(db, STATION).values()] == in_use
 
 
 def test_an_urgent_need_calls_with_its_reason_and_the_user_sees_who_heard(make_rig):

@@ -1,4 +1,4 @@
-"""The promise, over any order of events: the user can call, a caregiver has taken over, or an alarm sounds."""
+"""After any events, the user can call, a caregiver has taken over, or an alarm sounds within a minute."""
 
 from hypothesis import settings
 from hypothesis import strategies as st

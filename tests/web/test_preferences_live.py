@@ -101,3 +101,23 @@ def test_other_decoding_settings_than_the_models_ask_for_a_calibration(person):
     assert not person.do("PATCH settings", {"pace": {"pause_s": 2}})["needs_calibration"]
     assert person.do("PATCH settings", {"decoding": {"classifier": "swlda"}})["needs_calibration"]
     assert not person.do("PUT settings/preset", {"name": "fast"})["needs_calibration"]
+
+
+def test_a_layout_without_a_help_key_is_told_of_and_a_call_carries_a_new_name(site, person, start_spelling):
+    rig = start_spelling()
+    site.client.patch(f"/api/users/{person.id}", json={"name": "Renamed"}).raise_for_status()
+    assert person.do("GET settings")["has_help_key"]
+    assert not person.do("PATCH settings", {"layout": "german"})["has_help_key"]
+    rig.run_until(lambda state: rig.calls, within_s=120)
+    with site.client.websocket_connect("/api/calls") as socket:
+        (call,) = socket.receive_json()["calls"]
+    assert (call["name"], call["reason"], call["cause"]) == ("Renamed", "cut_off", "no_help_key")
+
+
+def test_a_caregiver_is_here_for_a_time_within_the_limit_and_can_leave(site, person, start_spelling):
+    rig, path = start_spelling(), f"/api/users/{person.id}/presence"
+    assert [site.client.put(path, json={"minutes": minutes}).status_code for minutes in (0, 241)] == [422] * 2
+    site.client.put(path, json={"minutes": 5}).raise_for_status()
+    assert rig.state.status.presence.by == "owner"
+    site.client.delete(path).raise_for_status()
+    assert rig.state.status.presence is None

@@ -33,10 +33,10 @@ from flashspell.live.sessions import Sessions
 from flashspell.live.speech import Speech
 from flashspell.live.status import Snapshot
 from flashspell.live.store import Store
-from flashspell.live.stored_state import STATION, StateMachine, read_stored_state, restored
+from flashspell.live.stored_state import StateMachine, read_stored_state, restored
 from flashspell.live.worker import Worker
 from flashspell.private_text.writing import StoredDraft, Writing
-from flashspell.storage.documents import AMPLIFIER, DRAFT, VOCABULARY
+from flashspell.storage.documents import AMPLIFIER, DRAFT, STATION, VOCABULARY
 
 OPENING_PATIENCE_S = 15.0
 _log = logging.getLogger(__name__)

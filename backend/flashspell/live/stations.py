@@ -14,11 +14,11 @@ from typing import TYPE_CHECKING
 from flashspell.errors import Refusal
 from flashspell.live.status import Snapshot
 from flashspell.live.store import StorageDown, Store
-from flashspell.live.stored_state import STATION, read_stored_state
+from flashspell.live.stored_state import read_stored_state
 from flashspell.private_text.writing import Writing
 from flashspell.storage.columns import Json
 from flashspell.storage.database import Database, is_outage
-from flashspell.storage.documents import DRAFT
+from flashspell.storage.documents import DRAFT, STATION
 from flashspell.storage.journal import Journal
 from flashspell.storage.stations import documents_by_user
 

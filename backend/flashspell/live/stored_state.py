@@ -12,9 +12,9 @@ from flashspell.live.events import ActivityRequest, Event, LastActivity
 from flashspell.live.machine import CutOff, Idle, Presence, Starting, StationState, advance
 from flashspell.speller.events import Rest
 from flashspell.storage.columns import Json
+from flashspell.storage.documents import STATION
 from flashspell.storage.records import CallNoted, CutOffNoted, DocumentSaved, Record
 
-STATION = "station"
 SIGN_OF_LIFE_S = 10.0  # How closely the start of an outage is known afterwards.
 
 

@@ -15,12 +15,13 @@ from flashspell.storage.accounts import has_accounts
 from flashspell.storage.audit import COMMAND_LINE, log_action
 from flashspell.storage.columns import UtcTime
 from flashspell.storage.database import Database
+from flashspell.storage.documents import STATION
 from flashspell.storage.erasure import ERASED, erase_from_copy, erased_user_ids
 from flashspell.storage.journal import recover_spools
 from flashspell.storage.location import SPOOL_FOLDER, prepare_data_dir, safety_copy, scratch_folder
 from flashspell.storage.schema import copy_sqlite, known_revisions, migrate, upgrade_schema
 from flashspell.storage.spool import Spool
-from flashspell.storage.tables import CredentialRow, InvitationRow, UserRow
+from flashspell.storage.tables import CredentialRow, DocumentRow, InvitationRow, UserRow
 
 Progress = Callable[[float], None]
 _ROWS_AT_ONCE = 200
@@ -121,7 +122,7 @@ def _look_before_restoring(database: Database) -> tuple[bool, set[str] | None]:
 
 
 def _prepare(path: Path, erased: set[str]) -> None:
-    """Migrates the backup, and keeps it from bringing back erased users and ended logins."""
+    """Migrates the backup, and keeps it from bringing back erased users, ended logins and old calls."""
     with Database.of_file(path) as backup:
         upgrade_schema(backup.engine, backup.data_dir)
         if not erase_from_copy(backup, sorted(erased)):
@@ -129,6 +130,8 @@ def _prepare(path: Path, erased: set[str]) -> None:
         with backup.session() as db:
             db.execute(delete(CredentialRow).where(CredentialRow.kind.in_(["login", "tablet"])))
             db.execute(delete(InvitationRow))
+            # Whoever was spelling then has not been cut off ever since.
+            db.execute(delete(DocumentRow).filter_by(name=STATION))
             for user_id in sorted(erased - erased_user_ids(db)):
                 log_action(db, COMMAND_LINE, ERASED, user_id)
             log_action(db, COMMAND_LINE, "backup_restored")

@@ -10,7 +10,7 @@ from flashspell.storage.records import now
 from flashspell.storage.tables import DocumentRow
 from flashspell.storage.upsert import insert_or_replace
 
-DRAFT, VOCABULARY, AMPLIFIER = "draft", "vocabulary", "amplifier"
+DRAFT, VOCABULARY, AMPLIFIER, STATION = "draft", "vocabulary", "amplifier", "station"
 
 
 def load_document(db: Session, user_id: str, name: str) -> Json | None:

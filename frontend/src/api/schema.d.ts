@@ -3331,6 +3331,8 @@ export interface components {
         /**
          * SettingsInUse
          * @description `needs_calibration`: the model in use was fitted with other decoding settings, and keeps to those.
+         *
+         *     Without `has_help_key` the user cannot call from the layout, and spelling with it raises an alarm.
          */
         SettingsInUse: {
             settings: components["schemas"]["UserSettings-Output"];
@@ -3338,6 +3340,8 @@ export interface components {
             differs_from_preset: boolean;
             /** Has Picture */
             has_picture: boolean;
+            /** Has Help Key */
+            has_help_key: boolean;
             /** Needs Calibration */
             needs_calibration: boolean;
         };

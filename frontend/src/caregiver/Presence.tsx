@@ -42,11 +42,13 @@ export function PresenceButtons({ status }: { status: UserStatus }) {
       ) : (
         <fieldset class="presence">
           <legend>{t("presence.here")}</legend>
-          {STAYS_MINUTES.map((minutes) => (
-            <Button key={minutes} onClick={() => stay.run(minutes)}>
-              {t("presence.minutes", { minutes })}
-            </Button>
-          ))}
+          <div class="row">
+            {STAYS_MINUTES.map((minutes) => (
+              <Button key={minutes} onClick={() => stay.run(minutes)}>
+                {t("presence.minutes", { minutes })}
+              </Button>
+            ))}
+          </div>
         </fieldset>
       )}
       <Failure error={stay.error ?? leave.error} />

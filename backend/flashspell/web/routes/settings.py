@@ -10,7 +10,8 @@ from sqlalchemy.orm import Session
 
 from flashspell.decoding.settings import DecodingSettings
 from flashspell.errors import Refusal
-from flashspell.keyboard.catalogue import layout_languages
+from flashspell.keyboard.catalogue import layout_languages, with_urgent_needs
+from flashspell.keyboard.review import reaches_help
 from flashspell.language.sources import word_frequencies
 from flashspell.private_text.pseudonyms import without_names
 from flashspell.speller.adjusting import (
@@ -23,6 +24,7 @@ from flashspell.speller.adjusting import (
 from flashspell.speller.presets import PRESETS
 from flashspell.speller.settings import UserSettings
 from flashspell.storage import models
+from flashspell.storage.layouts import find_layout
 from flashspell.storage.tables import ModelRow, PictureRow
 from flashspell.storage.users import load_settings
 from flashspell.web.access import DATA_ROLES, CurrentAccount, Db, is_only_researcher, require, shown_shift
@@ -43,11 +45,15 @@ class SettingsOffer(BaseModel):
 
 
 class SettingsInUse(BaseModel):
-    """`needs_calibration`: the model in use was fitted with other decoding settings, and keeps to those."""
+    """`needs_calibration`: the model in use was fitted with other decoding settings, and keeps to those.
+
+    Without `has_help_key` the user cannot call from the layout, and spelling with it raises an alarm.
+    """
 
     settings: UserSettings
     differs_from_preset: bool
     has_picture: bool
+    has_help_key: bool
     needs_calibration: bool
 
 
@@ -154,11 +160,13 @@ def _adopt(change: Change, settings: UserSettings) -> SettingsInUse:
 
 def _in_use(db: Session, user_id: str, caller: Caller) -> SettingsInUse:
     settings = load_settings(db, user_id)
+    layout = find_layout(db, user_id, settings.layout, settings.language)
     fitted_with = next((row.model.get("settings") for row in _models_in_use(db, user_id)), None)
     return SettingsInUse(
         settings=without_names(settings) if is_only_researcher(caller) else settings,
         differs_from_preset=settings.preset not in PRESETS
         or with_preset(settings, settings.preset) != settings,
+        has_help_key=reaches_help(with_urgent_needs(layout)),
         has_picture=db.scalar(select(PictureRow.user_id).filter_by(user_id=user_id)) is not None,
         needs_calibration=bool(fitted_with)
         and DecodingSettings.model_validate(fitted_with) != settings.decoding,

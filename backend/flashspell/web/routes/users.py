@@ -18,6 +18,7 @@ from flashspell.storage.tables import AssignmentRow, UserRow
 from flashspell.storage.users import MAX_NAME, Consent, ConsentKind
 from flashspell.web.access import (
     DATA_ROLES,
+    AppStations,
     CurrentAccount,
     Db,
     audit,
@@ -108,10 +109,14 @@ def create_user(new: NewUser, caller: Reader, db: Db) -> User:
 
 
 @router.patch("/{user_id}")
-def rename_user(change: UserName, user: UserInCare, caller: CurrentAccount, db: Db) -> User:
+def rename_user(
+    change: UserName, user: UserInCare, caller: CurrentAccount, db: Db, stations: AppStations
+) -> User:
     _refuse_a_twin(db, caller, change.name, user.id)
     user.name = users.clean_name(change.name)
     audit(db, caller, "user_renamed", user.id)
+    db.commit()
+    stations.tell(user.id, lambda station: station.reload_profile())  # Its calls carry the name.
     return _describe(caller, user)
 
 
