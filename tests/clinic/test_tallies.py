@@ -35,6 +35,21 @@ def test_each_correction_in_free_spelling_stands_for_one_error():
     assert (spelling.tally, spelling.characters) == (Tally(correct=3, total=4), 5)
 
 
+@pytest.mark.parametrize("filing", ["clear", "save", "end"])
+def test_a_message_that_is_filed_stays_written_and_counts_once_if_it_is_brought_back(filing):
+    changes = [
+        ("word", 6),
+        ("backspace", -1),
+        ("undo", 1),
+        (filing, -6),
+        ("undo", 6),
+        (filing, -6),
+        ("recall", 6),
+    ]
+    attempts = [attempt(action=action, characters=count) for action, count in changes]
+    assert {spelling_of("free", attempts[:end], 36).characters for end in range(3, 8)} == {6}
+
+
 def test_breaks_and_sleep_do_not_slow_free_spelling_but_one_empty_attempt_does():
     letter, empty, asleep = attempt(characters=1), attempt("nothing"), attempt(rest="asleep")
     attempts = [letter, empty, letter, empty, empty, empty, asleep, asleep, letter]

@@ -10,6 +10,7 @@ from flashspell.keyboard.layout import Action
 from flashspell.storage.records import RunQuality
 
 CORRECTIONS = (Action.BACKSPACE, Action.DELETE, Action.DELETE_WORD, Action.UNDO)
+MOVING_A_MESSAGE = (Action.CLEAR, Action.SAVE, Action.END, Action.RECALL)
 BAD_FROM_SHARE = 0.25
 
 
@@ -32,7 +33,7 @@ def spelling_of(mode: str, attempts: Sequence[Attempt], keys: int) -> Spelling |
         timed = _without_breaks(decided)
         made = [each for each in timed if each.outcome == "selected"]
         total, correct = len(made), sum(each.action not in CORRECTIONS for each in made)
-        characters = sum(each.characters for each in made)
+        characters = _characters_written(made)
     else:
         # A target that got no key was not copied, so it counts against accuracy.
         timed = [each for each in decided if each.target is not None]
@@ -65,6 +66,20 @@ def signal_of(quality: RunQuality, channels: Sequence[str]) -> SignalFigures:
             if shares[name] >= BAD_FROM_SHARE
         },
     )
+
+
+def _characters_written(selections: Sequence[Attempt]) -> int:
+    """Less those that were deleted. Filing a message takes none away, and bringing it back adds none."""
+    written = deleted = 0
+    for each in selections:
+        change = 0 if each.action in MOVING_A_MESSAGE else each.characters
+        if each.action == Action.UNDO and change > 0:
+            change = min(change, deleted)
+            deleted -= change
+        elif each.action != Action.UNDO and change < 0:
+            deleted -= change
+        written += change
+    return written
 
 
 def _without_breaks(attempts: Sequence[Attempt]) -> list[Attempt]:
