@@ -71,3 +71,12 @@ def test_a_layout_of_any_size_can_be_woken(rows, columns):
     driver = Driver(task=Task("free", rest="asleep"), keys=Layout(name="own", menus=(menu,)))
     assert driver.press("Call help", "Call help 2/2").effects == [Effect("help")]
     assert driver.press("Wake up", "Wake up 2/2").speller.rest == "awake"
+
+
+def test_the_stimulus_that_the_user_seems_to_attend_to_comes_more_often_but_never_twice_in_a_row():
+    driver = Driver(task=Task("free", rest="asleep"), separation=0.5)
+    wake = driver.cell("Wake up")
+    driver.run(lambda flash: 0.6 if wake in flash.group.cells else 0)
+    cells = [flash.group.cells[0] for flash in driver.shown]
+    assert 0.33 < cells.count(wake) / len(cells) < 0.47
+    assert all(one != following for one, following in pairwise(cells))

@@ -44,7 +44,7 @@ class Planner:
         if rule.dynamic:
             quota = Quota(rule.max_flashes, rule.max_flashes, 1)
         if resting:
-            supply = self._supplies.one_by_one(board)
+            supply = self._supplies.at_rest(board)
         elif self._settings.paradigm == "adaptive":
             supply = self._supplies.adaptive(board, response.overlap)
         else:

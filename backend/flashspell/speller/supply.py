@@ -17,6 +17,8 @@ from flashspell.speller.evidence import Evidence
 from flashspell.speller.settings import UserSettings
 
 _FIXED_AHEAD_S = 2.0
+_ATTENDING_ODDS = 1.5
+_LIKELIEST_CHANCE = 0.55  # It then makes up about two flashes in five, and still cannot be foreseen.
 
 
 class Supply(Protocol):
@@ -61,6 +63,36 @@ class AdaptiveSupply:
         self._paradigm.settle(group.cells)
 
 
+class RestSupply:
+    """The few stimuli of a pause or a sleep: one at a time, in shuffled rounds, and never twice in a row.
+
+    Once the user seems to attend to one, that comes more often, so that a weak response wakes sooner.
+    """
+
+    ahead_s = 0.0
+
+    def __init__(self, cells: list[int], random: np.random.Generator) -> None:
+        self._cells, self._random = cells, random
+        self._round: list[int] = []
+        self._last: int | None = None
+        self._flashes = count()
+
+    def next_group(self, evidence: Evidence) -> Group:
+        likeliest = evidence.likeliest if evidence.attention >= _ATTENDING_ODDS else self._last
+        if likeliest is None or likeliest == self._last or self._random.random() >= _LIKELIEST_CHANCE:
+            likeliest = self._next_in_round()
+        self._last = likeliest
+        return Group((likeliest,), sequence=next(self._flashes) // len(self._cells))
+
+    def settle(self, group: Group, *, used: bool) -> None:
+        """A flash that was lost is not made up for."""
+
+    def _next_in_round(self) -> int:
+        while not self._round or self._round[-1] == self._last:
+            self._round = self._round[:-1] or self._random.permutation(self._cells).tolist()
+        return self._round.pop()
+
+
 class Supplies:
     """A run's paradigms, one for each size of menu. Rows and columns stand in for the adaptive one."""
 
@@ -82,18 +114,8 @@ class Supplies:
         groups = _groups(self._paradigms[board.rows, board.columns])
         return ListedSupply(groups, math.inf if flashes is None else flashes)
 
-    def one_by_one(self, board: Menu) -> Supply:
-        """Each key that has a label by itself, in shuffled rounds, and never one twice in a row."""
-        return ListedSupply(
-            self._singles([cell for cell, key in enumerate(board.keys) if key.label]), math.inf
-        )
-
-    def _singles(self, cells: list[int]) -> Iterator[Group]:
-        for sequence in count():
-            yield from (Group((cell,), sequence=sequence) for cell in cells)
-            last = cells[-1]
-            while (cells := self._random.permutation(cells).tolist())[0] == last and len(cells) > 1:
-                pass
+    def at_rest(self, board: Menu) -> Supply:
+        return RestSupply([cell for cell, key in enumerate(board.keys) if key.label], self._random)
 
     def adaptive(self, board: Menu, overlap: float) -> Supply:
         paradigm = AdaptiveParadigm(board.rows, board.columns, overlap, self._random)
