@@ -140,8 +140,8 @@ def page_closed(home):
 def network_dead(home):
     home.relay.swallowing = True
     yield "cannot call for help"
-    home.relay.cut()
     home.relay.swallowing = False
+    home.relay.cut()
 
 
 @contextlib.contextmanager

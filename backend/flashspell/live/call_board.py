@@ -30,6 +30,7 @@ class CallBoard:
             missed=[call for snapshot in theirs for call in snapshot.missed],
             users=[snapshot.status for snapshot in theirs],
             computer_may_sleep=self._awake.refused,
+            computer_is_mute=self._alarm.failed,
         )
 
     def close(self) -> None:

@@ -389,6 +389,7 @@ class Calls(Outgoing):
     missed: list[Call]
     users: list[UserStatus]
     computer_may_sleep: bool
+    computer_is_mute: bool = Field(description="It could not play the last call that it tried to.")
 
 
 ServerMessage = Annotated[

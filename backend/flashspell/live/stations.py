@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from functools import cache, partial
 from typing import TYPE_CHECKING
 
+from sqlalchemy.exc import SQLAlchemyError
+
 from flashspell.errors import Refusal
 from flashspell.live.status import Snapshot
 from flashspell.live.store import StorageDown, Store
@@ -20,7 +22,7 @@ from flashspell.storage.columns import Json
 from flashspell.storage.database import Database, is_outage
 from flashspell.storage.documents import DRAFT, STATION
 from flashspell.storage.journal import Journal
-from flashspell.storage.stations import documents_by_user
+from flashspell.storage.stations import documents_by_user, existing_users
 
 if TYPE_CHECKING:
     from flashspell.live.replay import Replay
@@ -124,6 +126,19 @@ class Stations:
         with self._lock:
             self._retire([user_id] if user_id in self._entries else [])
 
+    def sweep(self) -> None:
+        """Closes deserted stations, and those of users who were erased from the command line."""
+        erased = set(self._entries.copy())
+        try:
+            with self._database.session() as db:
+                erased -= existing_users(db, erased)
+        except SQLAlchemyError:
+            return
+        with self._lock:
+            self._retire(
+                [one for one, entry in self._entries.items() if one in erased or _is_deserted(entry)]
+            )
+
     def close(self) -> None:
         self._closed.set()
         if self._keeper.is_alive():
@@ -148,9 +163,8 @@ class Stations:
             pass
         while not self._closed.wait(_SWEEP_S):
             # With storage down, a station that was closed could not be opened again.
-            if self._journal.healthy:
-                with self._lock:
-                    self._retire([user_id for user_id, entry in self._entries.items() if _is_deserted(entry)])
+            if self._entries and self._journal.healthy:
+                self.sweep()
 
     def _reopen(self) -> bool:
         """No page may come to ask for a user who is cut off. Gives whether all of them are known by now."""

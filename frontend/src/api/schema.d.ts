@@ -4160,6 +4160,11 @@ export interface components {
             users: components["schemas"]["UserStatus"][];
             /** Computer May Sleep */
             computer_may_sleep: boolean;
+            /**
+             * Computer Is Mute
+             * @description It could not play the last call that it tried to.
+             */
+            computer_is_mute: boolean;
         };
         /**
          * CaregiverPresent

@@ -58,13 +58,14 @@ export function PresenceButtons({ status }: { status: UserStatus }) {
 
 export function CallCard({ controls: { state } }: { controls: Controls }) {
   const { status } = state;
-  const computerMaySleep = useStore(board)?.computer_may_sleep;
+  const { computer_may_sleep, computer_is_mute } = useStore(board) ?? {};
   return (
     <Card title={t("help.title")} actions={<CallBadge status={status} />}>
       {!status.presence && <p class="muted">{t("presence.lead")}</p>}
       <PresenceButtons status={status} />
       {status.screen_may_sleep && <Banner tone="warning">{t("awake.screen")}</Banner>}
-      {computerMaySleep && <Banner tone="warning">{t("awake.computer")}</Banner>}
+      {computer_may_sleep && <Banner tone="warning">{t("awake.computer")}</Banner>}
+      {computer_is_mute && <Banner tone="warning">{t("help.computerMute")}</Banner>}
     </Card>
   );
 }
