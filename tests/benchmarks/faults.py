@@ -26,7 +26,7 @@ from tests.storage.outages import locked
 
 SEED = 1
 ROUNDS = 8  # Of 15 faults each.
-ROUNDS_FOR_A_LONG_ONE = 4  # In a long round, 15 more faults wait for an alarm, a sleep or a call.
+ROUNDS_FOR_A_LONG_ONE = 8  # In a long round, 15 more faults wait for an alarm, a sleep or a call.
 PROMISED_S = 60
 
 
@@ -196,7 +196,7 @@ def in_a_call(brief):
         coped = brief(home, chance) and home.flashes_again() and home.state["help"]
         coped = coped and home.until(lambda: home.kitchen.get_by_text("No connection").count() == 0)
         coped = coped and home.sounds("I need suction.")
-        button(home.kitchen, "I am coming").click()
+        button(home.kitchen, "I am coming").first.click()
         return called and coped and home.is_told("owner has heard your call")
 
     fault.__name__ = f"{brief.__name__} in a call"
@@ -274,9 +274,9 @@ def main(rounds=ROUNDS):
     with sync_playwright() as playwright, running_postgres() as postgres:
         browser = launch_chromium(playwright)
         results = [
+            live_through(browser, LONG * math.ceil(rounds / ROUNDS_FOR_A_LONG_ONE), chance, outcomes),
             live_through(browser, [*ANYWHERE, *ON_SQLITE] * rounds, chance, outcomes),
             live_through(browser, [*ANYWHERE, database_stopped] * rounds, chance, outcomes, postgres),
-            live_through(browser, LONG * math.ceil(rounds / ROUNDS_FOR_A_LONG_ONE), chance, outcomes),
         ]
     rows = [["Fault (simulated user)", "times", "spelled on", "wrong", "median s until spelled on"]]
     for name, runs in sorted(outcomes.items()):

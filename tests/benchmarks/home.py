@@ -80,7 +80,7 @@ class Home:
         return self.until(lambda: len(self.shown) > count)
 
     def is_told(self, text, page=None):
-        return self.until((page or self.page).get_by_text(text).first.is_visible)
+        return self.until((page or self.page).get_by_text(text).filter(visible=True).first.is_visible)
 
     def flashes_again(self):
         """By more flashes than were under way."""

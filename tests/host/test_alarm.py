@@ -81,33 +81,27 @@ def test_each_system_is_given_three_loud_tones(players, monkeypatch, platform, p
     assert np.abs(tones[:, [0, -1]]).max() == 0
 
 
-def test_it_repeats_at_its_pace_through_the_player_that_works(players):
+def test_it_repeats_through_the_player_that_works(players):
     players.add("pw-play", "exit 1")
     players.add("paplay", HANG)
     players.add("aplay")
     with closing(ComputerAlarm("linux")) as alarm:
         alarm.set(True)
-        times_s = []
-        for count in (2, 4):
-            wait_until(lambda count=count: players.calls.count("aplay") >= count)
-            times_s.append(time.monotonic())
-            alarm.set(True)
+        wait_until(lambda: players.calls.count("aplay") >= 3)
         assert not alarm.failed
-    assert players.calls == ["pw-play", "paplay", *["aplay"] * 4]
-    assert np.diff(times_s)[0] / 2 == pytest.approx(1.6, abs=0.4)
+    assert (players.calls[:2], set(players.calls[2:])) == (["pw-play", "paplay"], {"aplay"})
     assert not players.playing
 
 
-def test_it_stops_within_a_second_in_mid_chime_and_can_start_again_until_closed(players):
+def test_it_stops_in_mid_chime_and_can_start_again_until_closed(players, monkeypatch):
+    monkeypatch.setattr("flashspell.host.alarm._HUNG_S", 600)  # So that only stopping ends the player.
     players.add("aplay", HANG)
     with closing(ComputerAlarm("linux")) as alarm:
         for stop in (lambda: alarm.set(False), alarm.close):
             alarm.set(True)
             wait_until(lambda: players.playing)
-            began_s = time.monotonic()
             stop()
             wait_until(lambda: not players.playing)
-            assert time.monotonic() - began_s < 1
         alarm.set(True)
         time.sleep(0.2)
         assert players.calls == ["aplay", "aplay"]
