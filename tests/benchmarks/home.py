@@ -38,6 +38,7 @@ class Home:
         self.state, self.shown, self.wrong, self.setbacks, self.kills_s = None, [""], [], [], []
         self._browser, self._threads = browser, ThreadPoolExecutor(1)
         self.wishes, self.dozing, self.alarms = deque(), False, {}
+        self._next_wishes = []
         self.alarms_s, self.needless_alarms, self._flashes = [], 0, 0
         self.kitchen = open_app(browser, server, "#/users", prepare=self._listen_in)
         self.kitchen.get_by_role("heading", name="Who is spelling?").click()
@@ -89,8 +90,9 @@ class Home:
         return self.until(lambda: self._flashes >= enough)
 
     def selects(self, *labels):
-        self.wishes.extend(labels)
-        return self.until(lambda: not self.wishes)
+        """After the selection under way, which a change of mind could no longer turn."""
+        self._next_wishes.extend(labels)
+        return self.until(lambda: not (self._next_wishes or self.wishes))
 
     def sounds(self, text):
         """Whether the kitchen comes to show this, and to play tones while it does."""
@@ -137,6 +139,8 @@ class Home:
                 self.wrong.append((before["text"][-20:], last["label"]))
             elif self.wishes and last["label"] == self.wishes[0]:
                 self.wishes.popleft()
+            self.wishes += self._next_wishes
+            self._next_wishes.clear()
             self.shown.append(state["text"])
         elif not state["text"].startswith(self.shown[-1]):
             self.setbacks.append((self.shown[-1][-20:], state["text"][-20:]))
