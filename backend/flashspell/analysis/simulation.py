@@ -156,9 +156,7 @@ class Simulation:
             message = screen.speller.message
             if typist.is_done(message) or tally.duration_s >= limit_s:
                 break
-            if (
-                screen.started is None
-            ):  # The end key, by mistake. Starting again costs no time here.
+            if screen.started is None:  # The end key, by mistake. Starting again costs no time here.
                 screen = self._open(message)
             wanted = typist.wanted_cell(screen.started, message) if screen.started else None
             ended, duration_s = self._attempt(screen, wanted)
