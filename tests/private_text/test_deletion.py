@@ -184,7 +184,7 @@ def test_no_file_holds_a_deleted_message_phrase_or_word_and_the_rates_stay(tmp_p
         writer.delete("ring zorblat")
         assert found_in_files(database, *(traces if database.is_sqlite else traces[:2])) == []
         assert summaries() == before
-        assert before[0].figures.spelling.characters == 9
+        assert before[0].figures.spelling.characters == len("hello there" + "ring zorb")
         assert writer.do("GET phrases")["phrases"] == ["Greet Quillon", "Stays here"]
         assert writer.keys == "hello there|............/....tea for two"
         assert set(others) < set(all_rows(database)["selections"])
