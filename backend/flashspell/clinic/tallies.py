@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 from flashspell.clinic.figures import SignalFigures, Spelling, Tally
 from flashspell.eeg.channels import channel_kind
-from flashspell.keyboard.layout import Action
+from flashspell.keyboard.layout import CORRECTIONS, FILING, Action
 from flashspell.storage.records import RunQuality
 
-CORRECTIONS = (Action.BACKSPACE, Action.DELETE, Action.DELETE_WORD, Action.UNDO)
-MOVING_A_MESSAGE = (Action.CLEAR, Action.SAVE, Action.END, Action.RECALL)
+MOVING_A_MESSAGE = (*FILING, Action.RECALL)
 BAD_FROM_SHARE = 0.25
 
 

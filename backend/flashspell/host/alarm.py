@@ -9,6 +9,7 @@ import tempfile
 import time
 import wave
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 from flashspell.host.switch import BackgroundSwitch
@@ -28,6 +29,13 @@ _WINSOUND = "import sys, winsound as w; w.PlaySound(sys.argv[1], w.SND_FILENAME 
 
 def write_chime(path: Path) -> None:
     """Writes the three tones as a 16-bit mono WAV file, close to full scale."""
+    with path.open("wb") as file, wave.open(file, "wb") as sound:
+        sound.setparams((1, 2, _RATE_HZ, 0, "NONE", ""))
+        sound.writeframes(_chime_frames())
+
+
+@cache
+def _chime_frames() -> bytes:
     count = round(TONE_S * _RATE_HZ)
     fades = [min(1.0, min(index, count - 1 - index) / (_FADE_S * _RATE_HZ)) for index in range(count)]
     samples = [
@@ -35,9 +43,7 @@ def write_chime(path: Path) -> None:
         for tone_hz in TONES_HZ
         for index, fade in enumerate(fades)
     ]
-    with path.open("wb") as file, wave.open(file, "wb") as sound:
-        sound.setparams((1, 2, _RATE_HZ, len(samples), "NONE", ""))
-        sound.writeframes(struct.pack(f"{len(samples)}h", *samples))
+    return struct.pack(f"{len(samples)}h", *samples)
 
 
 def players_for(platform: str) -> list[list[str]]:

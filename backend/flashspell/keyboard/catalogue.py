@@ -26,8 +26,13 @@ def builtin_layouts() -> dict[str, Layout]:
     return {name: layout for name, layout in _layouts_by_file().items() if "." not in name}
 
 
+def builtin_variants() -> list[Layout]:
+    """Every built-in layout, in each of its languages."""
+    return list(_layouts_by_file().values())
+
+
 def layout_languages() -> list[str]:
-    return sorted({layout.language for layout in _layouts_by_file().values() if layout.language})
+    return sorted({layout.language for layout in builtin_variants() if layout.language})
 
 
 def load_layout(name: str) -> Layout:
@@ -58,7 +63,7 @@ def with_urgent_needs(layout: Layout) -> Layout:
 
 @cache
 def _urgent_texts() -> frozenset[str]:
-    keys = (key for layout in _layouts_by_file().values() for menu in layout.menus for key in menu.keys)
+    keys = (key for layout in builtin_variants() for menu in layout.menus for key in menu.keys)
     return frozenset(key.text for key in keys if key.action is Action.HELP and key.spoken)
 
 

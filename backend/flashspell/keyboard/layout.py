@@ -41,6 +41,11 @@ class Action(StrEnum):
     NOTHING = "nothing"
 
 
+WRITING = (Action.TEXT, Action.WORD, Action.PHRASE, Action.SPACE, Action.ENTER)
+CORRECTIONS = (Action.BACKSPACE, Action.DELETE, Action.DELETE_WORD, Action.UNDO)
+FILING = (Action.CLEAR, Action.SAVE, Action.END)
+
+
 def in_capitals(text: str) -> str:
     """Upper case, but for letters such as ß that would turn into two."""
     return "".join(letter if len(letter.upper()) > 1 else letter.upper() for letter in text)

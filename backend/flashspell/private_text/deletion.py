@@ -15,7 +15,7 @@ from sqlalchemy.exc import DBAPIError
 from sqlalchemy.orm import Session
 
 from flashspell.errors import Refusal
-from flashspell.keyboard.catalogue import builtin_layouts, layout_for, layout_languages
+from flashspell.keyboard.catalogue import builtin_variants
 from flashspell.keyboard.message import Message
 from flashspell.language.vocabulary import Lesson, Vocabulary, lessons_in
 from flashspell.private_text import places
@@ -281,8 +281,7 @@ def _erase_phrase_keys(db: Session, user_id: str, is_unwanted: Callable[[str], b
 
 @cache
 def _built_in_texts() -> frozenset[str]:
-    layouts = (layout_for(name, language) for name in builtin_layouts() for language in layout_languages())
-    return frozenset(key.text for layout in layouts for menu in layout.menus for key in menu.keys)
+    return frozenset(key.text for layout in builtin_variants() for menu in layout.menus for key in menu.keys)
 
 
 def _erase_in_copy(copy: Database, erase: Callable[[Session], object], tables: Iterable[str]) -> bool:

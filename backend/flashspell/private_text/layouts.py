@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from functools import cache
 
 from flashspell.eeg.recording import Selection
-from flashspell.keyboard.catalogue import builtin_layouts, layout_for, layout_languages
+from flashspell.keyboard.catalogue import builtin_layouts, builtin_variants
 from flashspell.keyboard.layout import Action, Key, Layout
 
 OWN_LAYOUT = "custom"
@@ -30,7 +30,7 @@ def without_own_words(layout: Layout, selections: Iterable[Selection]) -> Layout
 def _impersonal(key: Key) -> Key:
     if _is_public(key.label) and _is_public(key.text):
         return key
-    # A command's label can hold a name too, as in "Call Anna". Its action says what it does.
+    # A command's label can hold a relative's name too. Its action says what it does.
     is_command = key.action not in _MAY_BE_PERSONAL and _is_public(key.text)
     return key.model_copy(update={"label": key.action.value} if is_command else {"label": "…", "text": ""})
 
@@ -45,7 +45,7 @@ def neutral_name(name: str) -> str:
 
 @cache
 def _public_words() -> frozenset[str]:
-    layouts = {layout_for(name, language) for name in builtin_layouts() for language in layout_languages()}
+    layouts = builtin_variants()
     menus = [menu for layout in layouts for menu in layout.menus]
     words = {word for menu in menus for key in menu.keys for word in (key.label, key.text)}
     return frozenset({*words, *(menu.title for menu in menus), *(layout.title for layout in layouts)})

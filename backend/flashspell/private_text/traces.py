@@ -13,12 +13,10 @@ from itertools import chain, groupby, pairwise
 
 import regex
 
-from flashspell.keyboard.layout import Action
+from flashspell.keyboard.layout import CORRECTIONS, FILING, Action
 from flashspell.storage.messages import DeletedMessages, FiledMessage
 from flashspell.storage.run_erasure import TypedSelection
 
-_FILING = (Action.CLEAR, Action.SAVE, Action.END)
-_CORRECTING = (Action.BACKSPACE, Action.DELETE, Action.DELETE_WORD, Action.UNDO)
 # A shorter text, such as "no", turns up in other messages by chance.
 _WORDS_THAT_TELL = 3
 _STORED_WITHIN = timedelta(seconds=1)
@@ -128,8 +126,8 @@ def _passages(selections: Iterable[TypedSelection]) -> Iterator[Passage]:
             yield passage
             passage, before = [], ""
         passage.append(selection)
-        emptied = before and not text and selection.action not in _CORRECTING
-        if emptied or (text and selection.action in _FILING):
+        emptied = before and not text and selection.action not in CORRECTIONS
+        if emptied or (text and selection.action in FILING):
             yield passage
             passage = []
     if passage:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flashspell.keyboard.editing import apply_key
-from flashspell.keyboard.layout import Action, Key, Layout
+from flashspell.keyboard.layout import FILING, Action, Key, Layout
 from flashspell.keyboard.message import Message
 from flashspell.language.formatting import Formatter, complete_word
 from flashspell.language.model import LanguageModel
@@ -19,7 +19,6 @@ MAX_UNDO = 100
 MAX_MESSAGE_CHARACTERS = 10_000
 _ENTERING = (Action.TEXT, Action.PHRASE, Action.WORD)
 _BACKSPACE = Key(label="", action=Action.BACKSPACE)
-_FILING = (Action.CLEAR, Action.SAVE, Action.END)
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,7 +85,7 @@ class Composer:
         doubt = 1 - float(choice.posterior[choice.cell])
         self.draft = Draft(message, self._menus_after(key), doubt)
         # Filing a message ends its last word and sentence.
-        lesson = before.message.text, typed.text + ("\n" if key.action in _FILING else "")
+        lesson = before.message.text, typed.text + ("\n" if key.action in FILING else "")
         if message != before.message or self._has_no_way_back(key):
             self._steps.append(_Step(before, choice, lesson))
         self._learn(*lesson)

@@ -5,7 +5,7 @@ from flashspell.speller.events import Rest
 from flashspell.speller.settings import UserSettings
 
 BLANK = Key(label="·", action=Action.NOTHING)
-REST_SOA_S = 0.4  # Under three flashes a second in all, and each stimulus once in 1.6 s.
+REST_SOA_S = 0.4  # Under three flashes a second in all.
 REST_PAUSE_S = 2.0
 _UNSEEN = Key(label="", action=Action.NOTHING)
 _HELP_CHANCE = 0.2

@@ -4,13 +4,12 @@ from dataclasses import replace
 
 from flashspell.decoding.model import Model
 from flashspell.eeg.recording import Recording
-from flashspell.keyboard.layout import Action
+from flashspell.keyboard.layout import WRITING, Action
 from flashspell.speller.redecoding import weigh_again
 from flashspell.speller.settings import UserSettings
 
 _LEAST_CONFIDENCE = 0.9
 _SELECTIONS_TO_NOTICE = 2  # A mistake in the last ones of a run may have been corrected in the next.
-_WRITING = (Action.TEXT, Action.WORD, Action.PHRASE, Action.SPACE, Action.ENTER)
 _ENDING_A_WORD = (Action.WORD, Action.PHRASE, Action.SPACE, Action.ENTER)
 
 
@@ -46,7 +45,7 @@ def _left_standing(recording: Recording) -> list[int]:
         if recording.layout is None or selection.selected is None or selection.void or selection.resting:
             continue
         key = recording.layout.menus[selection.menu].keys[selection.selected]
-        if key.action in _WRITING:
+        if key.action in WRITING:
             written.append((index, key.action))
         elif key.action in (Action.UNDO, Action.BACKSPACE, Action.DELETE):
             del written[-1:]

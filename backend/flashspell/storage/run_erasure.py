@@ -14,13 +14,12 @@ from typing import NamedTuple
 from sqlalchemy import Text, cast, delete, func, select, update
 from sqlalchemy.orm import Session
 
-from flashspell.keyboard.layout import Action, Key, Layout
+from flashspell.keyboard.layout import WRITING, Action, Key, Layout
 from flashspell.storage.columns import Json
 from flashspell.storage.tables import EegBlockRow, FlashRow, ModelRow, RunRow, SelectionRow, SessionRow
 
 ERASED_LABEL = "…"
 IS_ERASED = SelectionRow.key.is_not(None) & SelectionRow.selected.is_(None)
-_WRITING = (Action.TEXT, Action.WORD, Action.PHRASE, Action.SPACE, Action.ENTER)
 
 
 class TypedSelection(NamedTuple):
@@ -99,7 +98,7 @@ def erase_selections(db: Session, run_id: str, numbers: Collection[int]) -> None
     found = db.execute(query.where(row.run_id == run_id, row.index.in_(numbers)).order_by(row.index)).all()
     # Kinds of key and their characters would give each word's length, so only their sum is kept.
     writing = {
-        number: count for number, action, rest, count in found if action in _WRITING and rest == "awake"
+        number: count for number, action, rest, count in found if action in WRITING and rest == "awake"
     }
     pooled = dict.fromkeys(writing, 0) | ({max(writing): sum(writing.values())} if writing else {})
     emptied: Json = dict.fromkeys(("selected", "confidence", "prior", "message")) | {"menu": 0, "counted": []}
@@ -114,7 +113,7 @@ def erase_selections(db: Session, run_id: str, numbers: Collection[int]) -> None
 
 
 def _without_words(action: str | None) -> Key:
-    kind = Action.TEXT if action in _WRITING else Action(action or Action.NOTHING)
+    kind = Action.TEXT if action in WRITING else Action(action or Action.NOTHING)
     return Key(label=ERASED_LABEL, action=kind)
 
 
@@ -145,8 +144,8 @@ def remove_prior(db: Session, run_id: str, number: int) -> None:
     db.execute(selection.where(SelectionRow.prior.is_not(None)).values(prior=[]))
 
 
-def erase_phrase_keys(db: Session, user_id: str, is_unwanted: Callable[[str], bool]) -> list[str]:
-    """Takes the words off phrase keys in the layouts of all the user's runs. Gives the runs' ids."""
+def erase_phrase_keys(db: Session, user_id: str, is_unwanted: Callable[[str], bool]) -> None:
+    """Takes the words off phrase keys in the layouts of all the user's runs."""
 
     @lru_cache(maxsize=8)  # Most runs have the layout of the one before.
     def cleaned(stored: str) -> Layout | None:
@@ -162,7 +161,6 @@ def erase_phrase_keys(db: Session, user_id: str, is_unwanted: Callable[[str], bo
     changed = {run_id: layout for run_id, stored in rows if (layout := cleaned(stored))}
     for run_id, layout in changed.items():
         db.execute(update(RunRow).filter_by(id=run_id).values(layout=layout.model_dump(mode="json")))
-    return list(changed)
 
 
 def unorder_held_out_scores(db: Session, user_id: str, run_ids: Collection[str]) -> None:

@@ -7,7 +7,7 @@ from sqlalchemy.orm import Session
 from flashspell.decoding.model import ACCURACY_FLOOR
 from flashspell.eeg.channels import channel_identity
 from flashspell.keyboard.layout import Layout
-from flashspell.keyboard.review import find_flaws
+from flashspell.keyboard.review import reaches_help
 from flashspell.paradigms.catalogue import make_paradigm
 from flashspell.speller.adjusting import changed_paths
 from flashspell.speller.sequence_count import MOST_SEQUENCES
@@ -49,7 +49,7 @@ def check_only_method(before: UserSettings, after: UserSettings) -> None:
 def check_help_stays(db: Session, user_id: str, before: UserSettings, after: UserSettings) -> None:
     """Refuses a researcher's change that removes the help key, or makes selecting it far slower."""
     old, new = (find_layout(db, user_id, each.layout, each.language) for each in (before, after))
-    if after.layout != before.layout and any(flaw.kind == "no_help" for flaw in find_flaws(new)):
+    if after.layout != before.layout and not reaches_help(new):
         raise Forbidden(
             f"the layout {after.layout!r} has no help key, so only a caregiver or clinician can choose it",
             code="takes_help_away",
